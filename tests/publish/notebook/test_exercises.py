@@ -85,3 +85,29 @@ def test_a_receipt_keeps_the_answer_as_it_was_given():
     receipt(image)
     image *= 2
     assert receipt.answer.tolist() == [1, 1]
+
+
+DEPTH = Receipt((), unit="m", plausible=(20, 5000))
+DOUBLING = Receipt(lambda n: (n,), function=True, sample=lambda n: (np.ones(n),), plausible=(0, 50))
+
+
+@pytest.mark.parametrize(
+    ("receipt", "answer", "outcome", "words"),
+    [
+        (DEPTH, 300, "recorded", "Recorded"),
+        (DEPTH, 0.3, "warned", "20 to 5000 m. Check your unit"),
+        (DEPTH, -300, "warned", "negative"),
+        (DEPTH, "300 m", "wrong", "numbers"),
+        (DEPTH, [300, 400], "wrong", "one number"),
+        (Receipt(plausible=(-9, -1)), 3, "warned", "positive"),
+        (DOUBLING, lambda x: 2 * x, "recorded", "Recorded"),
+        (DOUBLING, lambda x: 3 * x, "recorded", "Recorded"),  # Wrong, and not told so.
+        (DOUBLING, lambda x: 2 * np.eye(4) @ x, "warned", "(7,). It raised"),
+        (DOUBLING, lambda x: 2 * x[:4], "warned", "should have shape (7,)"),
+        (DOUBLING, lambda x: -2 * x, "warned", "negative"),
+    ],
+)
+def test_a_receipt_warns_of_a_wrong_unit_sign_or_size(receipt, answer, outcome, words):
+    verdict, message = receipt.judge(answer)
+    assert verdict == outcome
+    assert words in message

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...papers import criteria, readings
 from . import markup
 from .claims import claims_table, judged
-from .exercises import Check
+from .exercises import Check, Form, Shape
 from .exhibits import Exhibits
 from .history import specification, undeclared
 from .parameters import check_names, check_values
@@ -239,6 +239,10 @@ class Chapter(Exhibits):
         call: Callable[[Any], Any] | None = None,
         rtol: float = 1e-6,
         atol: float = 0.0,
+        unit: str = "",
+        plausible: tuple[float, float] | None = None,
+        sample: Callable[[int], tuple[Any, ...]] | None = None,
+        shape: Shape | Callable[[int], Shape] | None = None,
     ) -> Check:
         """Make the instant check of an exercise.
 
@@ -254,13 +258,24 @@ class Chapter(Exhibits):
             For an answer that is a function: takes it and returns the value to compare.
         rtol, atol : float
             The error allowed: ``atol`` plus ``rtol`` times the largest expected magnitude.
+        unit : str
+            The unit of the answer. A graded lab shows this argument and the next three to the
+            student, so they must not depend on the notebook's variables.
+        plausible : (float, float), optional
+            A wide range that holds the answer for every seed. An answer outside it gets a warning.
+        sample : callable, optional
+            For an answer that is a function: takes a size ``n`` and returns a tuple of arguments.
+            A graded lab tries the student's function on two sizes, and warns if it fails.
+        shape : tuple of int or callable, optional
+            The shape of the answer, or of the function's result for the size ``n``.
 
         Returns
         -------
         callable
             Takes an answer and shows "Correct", a hint, or that ``...`` is still to be filled in.
         """
-        self.checks.append(Check(expected, hint, mistakes or {}, call, rtol, atol))
+        form = Form(shape, unit, plausible, sample)
+        self.checks.append(Check(expected, hint, mistakes or {}, call, rtol, atol, form))
         return self.checks[-1]
 
     def _declared(self) -> readings.Paper:

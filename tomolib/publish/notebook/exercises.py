@@ -17,10 +17,68 @@ from .records import show_markdown
 
 BLANK = "blank", "*No answer yet: replace the `...` and run the cell again.*"
 NO_RETURN = "wrong", "**Not yet.** Your function returns nothing. Did you forget `return`?"
+SAMPLE_SIZES = (4, 7)
+
+Shape = tuple[int, ...]
 
 
 class _NothingReturned(Exception):
     pass
+
+
+@dataclass(frozen=True)
+class Form:
+    """What any sensible answer looks like. It is the same for every seed, so it reveals none."""
+
+    shape: Shape | Callable[[int], Shape] | None = None
+    unit: str = ""
+    plausible: tuple[float, float] | None = None
+    sample: Callable[[int], tuple[Any, ...]] | None = None
+
+    def warning(self, answer: Any) -> str:
+        """Return what is suspicious about an answer, or nothing."""
+        if self.sample is None:
+            return self._about_value(answer, self.shape)
+        for size in SAMPLE_SIZES:
+            if warning := self._about_function(answer, self.sample(size), size):
+                return warning
+        return ""
+
+    def _about_function(self, function: Any, arguments: tuple[Any, ...], size: int) -> str:
+        shapes = ", ".join(str(np.shape(argument)) for argument in arguments)
+        trial = f"Your function was tried on arguments of the shapes {shapes}."
+        try:
+            value = function(*arguments)
+        except Exception as error:  # A student's code may raise anything.
+            problem = literal(f"{type(error).__name__}: {error}")
+            return f"{trial} It raised {problem}. It must work for inputs of any size."
+        shape = self.shape(size) if callable(self.shape) else self.shape
+        warning = self._about_value(value, shape, "Its result")
+        return f"{trial} {warning}" if warning else ""
+
+    def _about_value(self, value: Any, shape: Any, subject: str = "Your answer") -> str:
+        if shape is None and self.plausible is None:
+            return ""
+        values = numbers_in(value)
+        if values is None:
+            return f"{subject} should be made of numbers."
+        if shape is not None and values.shape not in (shape, (np.prod(shape),)):
+            wanted = f"have shape {shape}" if shape else "be one number"
+            return f"{subject} has shape {values.shape}, but it should {wanted}."
+        if not np.isfinite(values).all():
+            return f"{subject} holds a number that is not finite."
+        if self.plausible is None:
+            return ""
+        low, high = self.plausible
+        if low >= 0 and (values < 0).any():
+            return f"{subject} holds a negative number, which is impossible here."
+        if high <= 0 and (values > 0).any():
+            return f"{subject} holds a positive number, which is impossible here."
+        if (values < low).any() or (values > high).any():
+            limits = f"{low:g} to {high:g} {self.unit}".strip()
+            advice = "Check your unit." if self.unit else "Check your formula."
+            return f"{subject} lies outside the plausible range, which is {limits}. {advice}"
+        return ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +91,7 @@ class Check:
     call: Callable[[Any], Any] | None = None
     rtol: float = 1e-6
     atol: float = 0.0
+    form: Form = field(default_factory=Form)
 
     def __call__(self, answer: Any) -> None:
         """Show the verdict on ``answer``. A wrong answer never stops the notebook."""
@@ -93,7 +152,8 @@ class Check:
         if ours.shape != theirs.shape:
             wanted = f"have shape {theirs.shape}" if theirs.ndim else "be one number"
             return f"Your answer has shape {ours.shape}, but it should {wanted}. "
-        return ""
+        warning = "" if self.call else self.form.warning(value)
+        return f"{warning} " if warning else ""
 
 
 class Receipt:
@@ -103,10 +163,12 @@ class Receipt:
 
     Parameters
     ----------
-    shape : tuple of int, optional
-        The shape that the answer must have.
+    shape : tuple of int or callable, optional
+        The shape that the answer must have. For a function, that of its result.
     function : bool
         Whether the answer is a function.
+    unit, plausible, sample : optional
+        As in `Chapter.check`. An answer that does not fit them is recorded with a warning.
 
     Attributes
     ----------
@@ -114,8 +176,18 @@ class Receipt:
         The last answer given, or None.
     """
 
-    def __init__(self, shape: tuple[int, ...] | None = None, *, function: bool = False) -> None:
-        self.shape, self.function = shape, function
+    def __init__(
+        self,
+        shape: Shape | Callable[[int], Shape] | None = None,
+        *,
+        function: bool = False,
+        unit: str = "",
+        plausible: tuple[float, float] | None = None,
+        sample: Callable[[int], tuple[Any, ...]] | None = None,
+    ) -> None:
+        self.shape = shape
+        self.function = function
+        self.form = Form(shape, unit, plausible, sample)
         self.answer: Any = None
 
     def __repr__(self) -> str:
@@ -131,19 +203,18 @@ class Receipt:
         show_markdown(message, check=outcome)
 
     def judge(self, answer: Any) -> tuple[str, str]:
-        """Return "recorded", "wrong" or "blank", and what to tell the student."""
+        """Return "recorded", "warned", "wrong" or "blank", and what to tell the student."""
         if _blank(answer):
             return BLANK
         if self.function and not callable(answer):
             return "wrong", "**Not yet.** Give the check your function itself, not its result."
         if self.function and (fault := _unfinished(answer)):
             return fault
-        if self.shape is not None:
-            values = numbers_in(answer)
-            if values is None or values.shape not in (self.shape, (np.prod(self.shape),)):
-                return "wrong", f"**Not yet.** The answer is numbers, of shape {self.shape}."
-            if not np.isfinite(values).all():
-                return "wrong", "**Not yet.** Some of your numbers are not finite."
+        if not self.function and (warning := Form(self.shape).warning(answer)):
+            return "wrong", f"**Not yet.** {warning}"
+        can_be_tried = not self.function or self.form.sample is not None
+        if can_be_tried and (warning := self.form.warning(answer)):
+            return "warned", f"**Recorded, with a warning.** {warning}"
         return "recorded", "**Recorded.** It will be marked when you have handed in the lab."
 
 
