@@ -5,6 +5,7 @@ Each method has one file: `svd`, `tikhonov`, `rules` (for λ) and `posterior`, w
 """
 
 from .._moved import moved_names
+from .ensemble import Ensemble, perturbed_fits
 from .operators import difference_operator
 from .posterior import Posterior
 from .rules import DEFAULT_RULE, RULES, Choice
@@ -19,6 +20,7 @@ __all__ = [
     "Choice",
     "CorrelatedPrior",
     "Criteria",
+    "Ensemble",
     "Picard",
     "Posterior",
     "PriorFit",
@@ -27,6 +29,7 @@ __all__ = [
     "Truncation",
     "difference_operator",
     "fit_prior",
+    "perturbed_fits",
 ]
 
 __getattr__ = moved_names(__name__)
