@@ -1,6 +1,8 @@
 """Record what a release promises, as a zip file that test_releases.py holds later ones to.
 
-In a checkout of the release:  python tests/release/record.py tests/release/COMMIT.zip
+It records the checkout that Python imports:
+
+    PYTHONPATH=CHECKOUT python tests/release/record.py tests/release/COMMIT.zip
 """
 
 import argparse
@@ -9,6 +11,7 @@ import dataclasses
 import importlib
 import inspect
 import json
+import pkgutil
 import shutil
 import sys
 import tempfile
@@ -20,10 +23,11 @@ import numpy as np
 import tomolib
 from tomolib import cli, reports
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(tomolib.__file__).resolve().parents[1]
 RESULTS = {
     "crosswell": ["invert", "sample_crosswell.csv"],
     "refraction": ["invert", "sample_refraction.sgt"],
+    "terms": ["invert", "sample_refraction.sgt", "--model", "layers", "--source-delays"],
     "dix": ["dix", "sample_rms_picks.txt", "--method", "dix"],
     "mre": ["dix", "sample_rms_picks.txt", "--method", "mre", "--prior", "sample_sonic.las"],
 }
@@ -66,13 +70,15 @@ def describe(thing):
 
 def public_names():
     """Return a description of each name in each part's ``__all__``."""
-    parts = [name for name in tomolib.__all__ if inspect.ismodule(getattr(tomolib, name))]
-    modules = ["tomolib", *(f"tomolib.{part}" for part in {*parts, "reports", "publish", "cli"})]
+    modules = {"tomolib"}
+    modules |= {found.name for found in pkgutil.walk_packages(tomolib.__path__, "tomolib.")}
+    modules |= {f"tomolib.{n}" for n in tomolib.__all__ if inspect.ismodule(getattr(tomolib, n))}
     return {
         f"{path}:{name}": describe(getattr(module, name))
         for path in sorted(modules)
+        if "._" not in path
         for module in [importlib.import_module(path)]
-        for name in module.__all__
+        for name in getattr(module, "__all__", [])
     }
 
 
@@ -95,6 +101,10 @@ def contents(loaded, path=""):
     if dataclasses.is_dataclass(loaded):
         names = (field.name for field in dataclasses.fields(loaded) if field.name[0] != "_")
         loaded = {name: getattr(loaded, name) for name in names}
+    if hasattr(loaded, "_asdict"):
+        loaded = loaded._asdict()
+    if isinstance(loaded, tuple) and not all(map(np.isscalar, loaded)):
+        loaded = dict(enumerate(loaded))
     if not isinstance(loaded, Mapping):
         return {path: loaded.tolist() if isinstance(loaded, np.ndarray) else loaded}
     return {k: v for name in loaded for k, v in contents(loaded[name], f"{path}.{name}").items()}
