@@ -1,7 +1,10 @@
 """How the kernels are compiled and spread over threads."""
 
+import functools
+import hashlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -19,13 +22,30 @@ _CONFIG: Any = numba.config
 LANES = 8  # The doubles in one AVX-512 register, or the singles in one of AVX2.
 
 
+@functools.cache
+def _sources_digest() -> str:
+    """Return a hash of every source file in this package, which holds all the kernels."""
+    digest = hashlib.sha256()
+    # The pattern leaves out the hidden lock files that some editors keep beside a source.
+    for path in sorted(Path(__file__).parent.rglob("[!.]*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     # NumPy's error model drops the zero-division checks, which would stop loops vectorizing.
     options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+        compiled: Any = numba.njit(cache=True, **options)(function)
+        # Numba renews a cached function only when that function's own file changes. But its
+        # machine code also holds the kernels and constants that it takes from other files.
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _sources_digest())
+    except (RuntimeError, AttributeError):
+        # No cache folder can be written, or this numba keeps its stamp somewhere else.
+        # Compiling in every process is slow, but it never runs outdated code.
         return numba.njit(**options)(function)
+    return compiled
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
