@@ -33,24 +33,15 @@ def test_each_claim_is_counted_over_the_readings(built, name):
         assert row["decided_by"] in [None, *(item.name for item in declared.inputs)]
 
 
-def test_the_sentences_of_the_scorecard_and_the_readme(built):
-    svd, knee, gcv, dix, bayes = (built(name).claims for name in PAPERS)
+@pytest.mark.parametrize("name", PAPERS)
+def test_each_testable_claim_was_run_against_a_baseline(built, name):
+    for row in built(name).claims.values():
+        assert row["kind"] in ("number", "words")
+        if row["verdict"] != "not testable":
+            assert row["baseline"], row["name"]
+            assert row["baseline_passes"] in (True, False), row["name"]
 
-    def reproduced(claims):
-        return {key for key, row in claims.items() if row["verdict"] == "reproduced"}
 
-    def where(name, key):
-        search = built(name).search
-        pairs = zip(search["readings"], search["verdicts"][key], strict=True)
-        return [reading for reading, verdict in pairs if verdict == "reproduced"]
-
-    assert reproduced(svd) >= {"model_break", "image"} and svd["optimum"]["holds_in"] == 0
-    assert reproduced(knee) == knee.keys() - {"noisy"} and len(knee) == 8
-    abscissas = [reading["abscissa"] for reading in where("l_theta_curve", "noisy")]
-    assert len(abscissas) == 12 and "model" not in abscissas
-    assert (gcv["lambdas"]["verdict"], gcv["suitable"]["holds_in"]) == ("reproduced in kind", 2)
-    assert reproduced(dix) >= {"beat_dix", "mre_best"} and dix["table1"]["holds_in"] == 0
-    kinds = [reading["dix_form"] for reading in where("interval_velocities", "beat_dix")]
-    assert (len(kinds), kinds.count("interpolated")) == (17, 4)
-    assert reproduced(bayes) == bayes.keys() - {"scenarios"}
-    assert bayes["depth"]["holds_in"] == 24 > 2 * bayes["anomalies"]["holds_in"]
+@pytest.mark.parametrize("name", PAPERS)
+def test_no_claim_depends_on_what_it_calls_idle(built, name):
+    assert built(name).search["dependent"] == []

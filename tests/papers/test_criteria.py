@@ -48,6 +48,14 @@ def test_a_statement_needs_every_case_and_is_never_in_kind(values):
     assert claim("statement", at_least=0, at_most=2).verdict([{"x": values}]) == expected
 
 
+@pytest.mark.parametrize(
+    ("rival", "method", "passes"),
+    [(10, 10, True), (10, 99, True), (15, 15, True), (15, 10, False), (99, 99, False)],
+)
+def test_a_baseline_passes_if_it_earns_what_the_method_could(rival, method, passes):
+    assert claim("error", 10).baseline_passes([{"x": rival}], [{"x": method}]) == passes
+
+
 def test_what_cannot_be_judged_is_refused():
     assert claim("untestable").verdict([{}]) == NOT_TESTABLE
     with pytest.raises(InputError, match="at_least or at_most"):

@@ -30,9 +30,31 @@ def test_the_search_finds_what_decides_and_the_nearest_reading():
     assert found.closest == {"a": 0, "b": 1, "c": 1, "d": 2}
 
 
-def test_more_claims_outweigh_nearer_numbers():
-    found = TOY.search(lambda r, _: {"error": 10 + r["a"], "sign": r["a"], "always": 0}, [0])
-    assert found.closest["a"] == 1
+def test_published_numbers_rank_first_and_words_break_ties():
+    nearer = TOY.search(lambda r, _: {"error": 10 + r["a"], "sign": r["a"], "always": 0}, [0])
+    assert nearer.closest["a"] == 0
+    tied = TOY.search(lambda r, _: {"error": 10, "sign": r["a"], "always": 0}, [0])
+    assert tied.closest["a"] == 1
+
+
+def test_a_reading_that_needs_the_truth_is_ranked_but_is_never_the_closest():
+    barred = replace(TOY.inputs[2], not_default=[{"value": 1, "reason": "It needs the truth."}])
+    found = replace(TOY, inputs=[*TOY.inputs[:2], barred, TOY.inputs[3]]).search(measure, [1])
+    assert found.readings[found.ranking[0]]["c"] == 1
+    assert found.closest == {"a": 0, "b": 1, "c": 0, "d": 2}
+
+
+def test_readings_that_share_an_experiment_count_once():
+    sign = replace(TOY.claims[1], independent_of=["c"])
+    found = replace(TOY, claims=[sign]).search(measure, [1])
+    verdicts = found.distinct_verdicts("sign")
+    assert (len(verdicts), verdicts.count("reproduced")) == (12, 5)
+
+
+def test_the_median_reading_has_the_median_count():
+    found = TOY.search(lambda r, _: {"error": 10, "sign": r["d"], "always": 2 * r["d"]}, [0])
+    assert found.verdicts("sign")[found.median("words", ["always"])] == "reproduced"
+    assert found.verdicts("always")[found.median("words", ["sign"])] == "not reproduced"
 
 
 def test_a_fraction_must_keep_the_inputs_apart():
@@ -49,4 +71,4 @@ def test_each_paper_declares_enough(name):
     (models,) = (item.values for item in paper.inputs if item.name == "model")
     assert len(set(models)) >= 3
     assert all(item.reason for item in paper.inputs)
-    assert all(c.place and (c.control or c.kind == "untestable") for c in paper.claims)
+    assert all(c.place and (c.baseline or c.control or not c.testable) for c in paper.claims)

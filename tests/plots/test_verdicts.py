@@ -32,11 +32,11 @@ def test_a_row_shows_the_share_of_readings_and_the_input_that_decides():
     ]
     found = Paper("toy", inputs, claims).search(lambda r, _: {"error": r["noise"]}, [0])
     figure = plots.readings_chart(found)
-    assert words(figure)[-8:] == ["Exact", "✓", "2", "Noise", "0", "5", "6", "7"]
+    assert words(figure)[-8:] == ["Exact", "✓", "2 of 8", "Noise", "0", "5", "6", "7"]
     _, holds, *by_value = widths(figure, "reproduced")
     assert widths(figure, "not reproduced")[0] == pytest.approx(3 * holds)
     assert np.flatnonzero(by_value).tolist() == [0]
-    assert words(plots.readings_chart(found, [{"error": 2}]))[-8:-5] == ["Exact", "✗", "2"]
+    assert words(plots.readings_chart(found, [{"error": 2}]))[-8:-5] == ["Exact", "✗", "2 of 8"]
 
 
 def test_the_scorecard_has_a_bar_only_where_readings_were_run():

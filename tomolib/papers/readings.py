@@ -7,7 +7,7 @@ import itertools
 import numbers
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,7 @@ import numpy as np
 from .. import _checks
 from .._resources import data_path
 from ..errors import InputError
-from .criteria import REPRODUCED, Claim, Measured
+from .criteria import KINDS, REPRODUCED, Claim, Measured
 
 PAPERS = ("silva2007", "manenti2011", "oliveira", "santosneto2009", "rost2024")
 
@@ -38,6 +38,9 @@ class OpenInput:
         Its plausible values.
     reason : str
         What the paper says, and why these values.
+    not_default : list of dict
+        Each has a ``value`` that the closest reading may not take, and the ``reason``: it needs
+        the true model, or it contradicts the printed text.
 
     Examples
     --------
@@ -50,6 +53,14 @@ class OpenInput:
     label: str
     values: list[Any]
     reason: str
+    not_default: Sequence[Mapping[str, Any]] = ()
+
+    def objection(self, value: Any) -> str:
+        """Return why ``value`` cannot be the default, or "" if it can."""
+        for barred in self.not_default:
+            if barred["value"] == value:
+                return str(barred["reason"])
+        return ""
 
     def admits(self, value: Any) -> bool:
         """Return whether ``value`` is a reading of the paper: a listed one, or any number."""
@@ -101,6 +112,10 @@ class Paper:
                 raise InputError(f"the fraction of {self.name} does not balance {a} against {b}")
         return found
 
+    def usable(self, reading: Reading) -> bool:
+        """Return whether a reading follows the printed text, and needs no true model."""
+        return not any(item.objection(reading[item.name]) for item in self.inputs)
+
     def search(self, measure: Measure, seeds: Iterable[int]) -> "Readings":
         """Run an experiment under each reading.
 
@@ -148,9 +163,25 @@ class Readings:
 
     def verdicts(self, claim: str) -> list[str]:
         """Return the verdict on a claim under each reading."""
-        claims = {item.name: item for item in self.paper.claims}
-        _checks.one_of(claim, claims, "claim")
-        return [claims[claim].verdict(trials) for trials in self.trials]
+        declared = self._claim(claim)
+        return [declared.verdict(trials) for trials in self.trials]
+
+    def distinct(self, claim: str) -> list[int]:
+        """Return the index of one reading for each different experiment on a claim.
+
+        Readings that differ only in inputs of which the claim is independent are one experiment.
+        """
+        idle = self._claim(claim).independent_of
+        first: dict[str, int] = {}
+        for index, reading in enumerate(self.readings):
+            experiment = [value for name, value in reading.items() if name not in idle]
+            first.setdefault(repr(experiment), index)
+        return list(first.values())
+
+    def distinct_verdicts(self, claim: str) -> list[str]:
+        """Return the verdict on a claim in each of its `distinct` experiments."""
+        verdicts = self.verdicts(claim)
+        return [verdicts[index] for index in self.distinct(claim)]
 
     def holds_in(self, claim: str) -> int:
         """Return the number of readings in which a claim is reproduced."""
@@ -162,34 +193,71 @@ class Readings:
         It is None if no input makes a difference. Among equals, the first declared is named.
         """
         holds = np.equal(self.verdicts(claim), REPRODUCED)
-        spread = {
-            item.name: np.ptp(
-                [holds[[r[item.name] == v for r in self.readings]].mean() for v in item.values]
-            ).round(9)
-            for item in self.paper.inputs
-        }
-        return max(spread, key=spread.__getitem__) if any(spread.values()) else None
+        effects = {}
+        for item in self.paper.inputs:
+            if item.name in self._claim(claim).independent_of:
+                continue
+            shares = []
+            for value in item.values:
+                with_value = [reading[item.name] == value for reading in self.readings]
+                shares.append(holds[with_value].mean())
+            effects[item.name] = np.ptp(shares).round(9)
+        return max(effects, key=effects.__getitem__) if any(effects.values()) else None
+
+    def median(self, kind: str, leave_out: Collection[str] = ()) -> int:
+        """Return the index of a reading that reproduces the median number of claims of one kind.
+
+        Parameters
+        ----------
+        kind : {"number", "words"}
+        leave_out : collection of str
+            The names of claims that do not count, because a baseline passes them too.
+
+        Returns
+        -------
+        int
+            Of two readings in the middle, the one that reproduces fewer.
+        """
+        _checks.one_of(kind, KINDS, "kind")
+        counts = np.zeros(len(self.readings), dtype=int)
+        for claim in self.paper.claims:
+            if claim.kind == kind and claim.name not in leave_out:
+                counts += np.equal(self.verdicts(claim.name), REPRODUCED)
+        order = np.argsort(counts, kind="stable")
+        return int(order[(len(order) - 1) // 2])
 
     @property
     def ranking(self) -> list[int]:
-        """The readings' indices: most claims reproduced first, then the nearest numbers."""
+        """The indices of all readings, closest first.
+
+        The most published numbers reproduced come first, and then the least distance from those
+        numbers. Claims in words only break ties.
+        """
         return sorted(range(len(self.readings)), key=lambda i: self._shortfall(self.trials[i]))
 
     @property
     def closest(self) -> Reading:
-        """The reading that comes closest to the paper."""
-        return self.readings[self.ranking[0]]
+        """The reading that comes closest to the paper, among those that are usable."""
+        for index in self.ranking:
+            if self.paper.usable(self.readings[index]):
+                return self.readings[index]
+        raise InputError(f"every reading of {self.paper.name} has a value that is `not_default`")
 
-    def _shortfall(self, trials: list[Measured]) -> tuple[int, float]:
-        claims = self.paper.claims
-        # The logarithm keeps one wild number from outweighing all the others.
-        far = sum(
-            np.log1p(np.fmin(claim.distances(trial), 1e9)).mean()
-            for claim in claims
-            if claim.has_number
-            for trial in trials
-        )
-        return sum(claim.verdict(trials) != REPRODUCED for claim in claims), round(float(far), 6)
+    def _claim(self, name: str) -> Claim:
+        claims = {item.name: item for item in self.paper.claims}
+        _checks.one_of(name, claims, "claim")
+        return claims[name]
+
+    def _shortfall(self, trials: list[Measured]) -> tuple[int, float, int]:
+        missed: Counter[str] = Counter()
+        distance = 0.0
+        for claim in self.paper.claims:
+            missed[claim.kind] += claim.verdict(trials) != REPRODUCED
+            if claim.has_number:
+                tolerances = [np.fmin(claim.distances(trial), 1e9) for trial in trials]
+                # The logarithm keeps one wild number from outweighing all the others.
+                distance += sum(np.log1p(values).mean() for values in tolerances)
+        return missed["number"], round(float(distance), 6), missed["words"]
 
 
 def read_paper(name: str) -> dict[str, Any]:
@@ -198,12 +266,14 @@ def read_paper(name: str) -> dict[str, Any]:
     return tomllib.loads(data_path(f"{name}.toml").read_text(encoding="utf-8"))
 
 
-def paper(name: str) -> Paper:
+def paper(name: str, *, edition: int = 2) -> Paper:
     """Load a paper's open inputs and claims.
 
     Parameters
     ----------
     name : {"silva2007", "manenti2011", "oliveira", "santosneto2009", "rost2024"}
+    edition : {1, 2}
+        The first edition's lists, which have no baselines, serve the copies of its notebooks.
 
     Returns
     -------
@@ -215,6 +285,10 @@ def paper(name: str) -> Paper:
     True
     """
     file: Mapping[str, Any] = read_paper(name)
+    if edition not in (1, 2):
+        raise InputError(f"edition must be 1 or 2, not {edition!r}")
+    if edition == 1:
+        file = tomllib.loads(data_path(f"first_edition/{name}.toml").read_text(encoding="utf-8"))
     inputs = [OpenInput(key, **fields) for key, fields in file["open"].items()]
     claims = [Claim(key, **fields) for key, fields in file["claims"].items()]
     return Paper(name, inputs, claims, **file["readings"])

@@ -17,7 +17,9 @@ _SIGNS = dict(zip(VERDICTS, "✓≈✗–", strict=True))
 _TRACK = "#EEEEEE"
 
 
-def readings_chart(found: Readings, retrials: Sequence[Measured] = ()) -> Figure:
+def readings_chart(
+    found: Readings, retrials: Sequence[Measured] = (), *, narrow: bool = False
+) -> Figure:
     """Draw each claim's verdict under the closest reading, under all, and by its deciding input.
 
     It condenses a specification curve (Simonsohn et al., 2020) to a row for each claim.
@@ -27,6 +29,8 @@ def readings_chart(found: Readings, retrials: Sequence[Measured] = ()) -> Figure
     found : tomolib.papers.Readings
     retrials : list of dict, optional
         What the closest reading measured on fresh seeds. Its verdicts then rest on these.
+    narrow : bool
+        Whether to draw it for a phone, without the deciding inputs.
 
     Returns
     -------
@@ -39,13 +43,13 @@ def readings_chart(found: Readings, retrials: Sequence[Measured] = ()) -> Figure
     >>> toy = Paper("toy", [OpenInput("noise", "Noise", [0, 5], "")], [exact])
     >>> figure = readings_chart(toy.search(lambda reading, _: {"error": reading["noise"]}, [0]))
     """
-    claims = [claim for claim in found.paper.claims if claim.kind != "untestable"]
+    claims = [claim for claim in found.paper.claims if claim.testable]
     inputs = {item.name: item for item in found.paper.inputs}
-    closest = retrials or found.trials[found.ranking[0]]
-    count, row = len(found.readings), 0.44
+    closest = retrials or found.trials[found.readings.index(found.closest)]
+    row = 0.44
     sheet = _Sheet(1.0 + row * len(claims), VERDICTS[:3])
     sheet.text(2.78, 0.62, "Closest\nreading", ha="center", weight="bold")
-    sheet.text(3.25, 0.62, f"All {count} readings:\nreproduced in…", weight="bold")
+    sheet.text(3.25, 0.62, "Different readings in\nwhich it is reproduced", weight="bold")
     sheet.text(
         5.4, 0.62, "The input that decides,\nand the readings with each value", weight="bold"
     )
@@ -54,8 +58,9 @@ def readings_chart(found: Readings, retrials: Sequence[Measured] = ()) -> Figure
         sheet.rule(y - row / 2)
         sheet.text(2.48, y, claim.label, room=2.45, ha="right")
         sheet.verdict(2.78, y, claim.verdict(closest), 0.28)
-        sheet.shares(3.25, y, 1.55, 0.28, verdicts)
-        sheet.text(4.86, y, f"{verdicts.count(REPRODUCED)}")
+        distinct = found.distinct_verdicts(claim.name)
+        sheet.shares(3.25, y, 1.3, 0.28, distinct)
+        sheet.text(4.6, y, f"{distinct.count(REPRODUCED)} of {len(distinct)}", room=0.75)
         if (name := found.decided_by(claim.name)) is None:
             sheet.text(5.4, y, "none", color="0.45")
             continue

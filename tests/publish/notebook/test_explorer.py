@@ -32,6 +32,15 @@ def test_a_live_slider_draws_with_the_value_behind_its_text():
     assert drawn == [{"k": 3}, {"k": 700}]
 
 
+def test_categories_get_a_menu_that_is_never_thinned():
+    rule = Slider.over("rule", ["gcv", "theta", "l-curve"], "Rule", "theta")
+    k = Slider.over("k", range(50), "k", 0)
+    assert [len(slider.values) for slider in thin([rule, k], 9)] == [3, 3]
+    page = static_html(lambda **_: Figure(figsize=(1, 1)), thin([rule, k], 6), "")
+    assert page.count("<select") == page.count('type="range"') == 1
+    assert '<option value="1" selected>theta' in page
+
+
 def test_labels_stay_text():
     slider = Slider.over("k", {"</script>": 1, "<b>": 2}, "<i>", None)
     page = static_html(lambda k: Figure(figsize=(1, 1)), [slider], "<u>")

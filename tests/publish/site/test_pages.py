@@ -6,8 +6,9 @@ import pytest
 from PIL import Image
 
 from tomolib import Tikhonov, TruncatedSVD, difference_operator, synthetic
+from tomolib.publish.notebook.records import fold_book_settings
 from tomolib.publish.site import diagrams
-from tomolib.publish.site.pages import chapter_page, visibility
+from tomolib.publish.site.pages import chapter_pages, visibility
 
 
 def cell(source, *outputs, kind="code", tags=()):
@@ -24,22 +25,40 @@ def picture(**record):
     return {"data": data, "metadata": {"tomolib": {"alt": "A dot", **record}}}
 
 
-def test_a_page_opens_with_its_notice_its_question_and_its_cover(tmp_path):
+def test_a_notebook_becomes_a_lesson_and_a_report_with_each_figure_once(tmp_path):
     notice = said("NOTICE", notice=True)
     cells = [
         cell("# Title\n\nQUESTION", kind="markdown"),
         cell("seed: int = 0", tags=["parameters"]),
         cell("seed = 1", tags=["injected-parameters"]),
-        cell("start()", notice, notice),
-        cell("chapter.figure(a)", picture(cover=False), said("PLAIN", caption=True)),
-        cell("chapter.figure(b)", picture(cover=True), said("BEST", caption=True)),
+        cell("start()", notice, notice, tags=["hide-input"]),
+        cell("chapter.figure(a)", picture(), said("FIRST", caption=True)),
+        cell("# Report", kind="markdown", tags=["report"]),
+        cell("chapter.figure(b)", picture(), said("SECOND", caption=True)),
     ]
-    page = chapter_page({"cells": cells}, "x", tmp_path, "LINKS")
-    order = ["# Title", "LINKS", "NOTICE", "QUESTION", "BEST", "<details", "seed: int", "seed = 1"]
-    places = [page.index(text) for text in [*order, "</details>", "start()", "PLAIN"]]
+    pages = chapter_pages({"cells": cells}, "x", tmp_path)
+    lesson, report = pages["x"], pages["x_report"]
+    order = ["# Title", "x_report.html", "NOTICE", "QUESTION", "<details", "seed: int", "seed = 1"]
+    places = [lesson.index(text) for text in [*order, "</details>", "start()", "FIRST"]]
     assert places == sorted(places)
-    assert [page.count(text) for text in ("NOTICE", "PLAIN", "BEST")] == [1, 1, 2]
-    assert len(list(tmp_path.glob("_images/*.png"))) == 3
+    once = ("NOTICE", "FIRST", "SECOND", "Show the code")
+    assert [lesson.count(text) for text in once] == [1, 1, 0, 1]
+    assert [report.count(text) for text in once] == [1, 0, 1, 1]
+    assert report.startswith("# Report")
+    assert len(list(tmp_path.glob("_images/*.png"))) == 2
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_only_a_changed_run_folds_the_text_about_the_books_settings(changed):
+    outputs = [said("NOTICE", notice=True)] if changed else []
+    cells = [
+        cell("Always true.", kind="markdown"),
+        cell("The rank is 836.", kind="markdown", tags=["book-settings"]),
+        cell("start()", *outputs),
+    ]
+    for _ in range(2):
+        fold_book_settings({"cells": cells})
+    assert [c["source"].count("<details") for c in cells] == [0, changed, 0]
 
 
 @pytest.mark.parametrize(

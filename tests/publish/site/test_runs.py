@@ -11,7 +11,7 @@ from tomolib.publish.notebook.records import claims_of, results_of
 from tomolib.publish.notebook.sources import read_notebook
 from tomolib.publish.running.execution import Job, execute
 from tomolib.publish.site.alone import render_alone
-from tomolib.publish.site.pages import chapter_page
+from tomolib.publish.site.pages import chapter_pages
 
 AWKWARD = "<b>$1 *a* $2</b> {cite}`x` | é"
 NAME = "Ana's 'best' note--2...(c).txt"
@@ -124,7 +124,7 @@ def test_a_chapter_can_end_early(toy, edit, tmp_path):
     executed = execute(Job(read_notebook(copy))).completed("toy")
     assert results_of(executed)
     assert not claims_of(executed)
-    assert chapter_page(executed, "toy", tmp_path).endswith("That is all.\n")
+    assert chapter_pages(executed, "toy", tmp_path)["toy"].endswith("That is all.\n")
 
 
 def test_a_missing_file_is_not_replaced_by_the_books_chapter():

@@ -10,18 +10,16 @@ from ..._checks import one_of
 from ..._extras import require
 from ...errors import InputError
 from ...papers import criteria, readings
-from . import markup
-from .claims import claims_table, judged
+from . import judging, markup
+from .claims import claims_table, declared, over_readings
 from .exercises import Check, Form, Shape
 from .exhibits import Exhibits
 from .history import specification, undeclared
 from .parameters import check_names, check_values
-from .records import FIELDS, attended, show, show_markdown
+from .records import CORRECTED, FIELDS, attended, show, show_markdown
 
 if TYPE_CHECKING:
     from ...papers import Earth
-
-SEARCH_SEEDS = 1_000_000  # Added to the seed, so that no reading is judged on what selected it.
 
 
 class Chapter(Exhibits):
@@ -42,6 +40,8 @@ class Chapter(Exhibits):
     free : iterable of str
         Parameters, besides ``seed`` and the open inputs, that can change without leaving the
         paper's experiment.
+    edition : {1, 2}
+        The edition of the paper's open inputs and claims that the notebook measures.
 
     Attributes
     ----------
@@ -49,6 +49,9 @@ class Chapter(Exhibits):
         The parameters that differ from the book's, with their values.
     comparable : bool
         Whether this run is the paper's experiment, so that the verdicts stand.
+    searching : bool
+        Whether this run tries all the paper's readings. It does if it is comparable and the
+        parameter ``readings`` is "yes", or is "auto" while no parameter was changed.
     reading : dict
         This run's value of each of the paper's open inputs.
     checks : list
@@ -62,10 +65,12 @@ class Chapter(Exhibits):
         *,
         paper: str | bool = True,
         free: Iterable[str] = (),
+        edition: int = 1,
     ) -> None:
         super().__init__()
         history = list(namespace.get("In", []))
-        parameters = specification(name, history)
+        outdated = isinstance(paper, str) and edition == 1
+        parameters = specification(name, history, outdated)
         check_names(parameters, [*free, *undeclared(history)])
         given = {key: namespace[key] for key in parameters if key in namespace}
         values = check_values(parameters, given)
@@ -76,13 +81,16 @@ class Chapter(Exhibits):
             for key, value in values.items()
             if value != parameters[key].convert(parameters[key].default)
         }
-        self._paper = readings.paper(paper) if isinstance(paper, str) else None
+        self._paper = readings.paper(paper, edition=edition) if isinstance(paper, str) else None
         inputs = self._paper.inputs if self._paper else []
         self._parameters, self._values = parameters, values
         self.reading = {item.name: values[item.name] for item in inputs}
         self.changed.pop("readings", None)  # It changes what is run, and no result.
         free = {"seed", *free, *(item.name for item in inputs if item.admits(values[item.name]))}
         self.comparable = self.changed.keys() <= free
+        asked = values.get("readings", "auto")
+        wanted = asked == "yes" or (asked == "auto" and not self.changed)
+        self.searching = self.comparable and wanted
         self.checks: list[Check] = []
         self._claims: dict[str, dict[str, Any]] = {}
         if self.changed:
@@ -132,21 +140,32 @@ class Chapter(Exhibits):
 
     def open_inputs(self) -> None:
         """Show the table of what the paper leaves open, with the values of this run."""
+        rows = []
+        for item in self._declared().inputs:
+            reason = item.reason
+            for objection in dict.fromkeys(barred["reason"] for barred in item.not_default):
+                values = [value for value in item.values if item.objection(value) == objection]
+                reason += f" *The default cannot be {markup.formatted(values)}.* {objection}"
+            here = markup.literal(markup.formatted(self.reading[item.name]))
+            rows.append([f"**{item.label}**, `{item.name}`. {reason}", item.values, here])
         self.table(
-            [
-                [f"{item.label}, `{item.name}`", item.reason, item.values, markup.literal(here)]
-                for item in self._declared().inputs
-                for here in [markup.formatted(self.reading[item.name])]
-            ],
+            rows,
             "The inputs that the paper leaves open. A *reading* is one value for each.",
-            columns=["Input", "Why it is open", "Plausible values", "This run"],
+            columns=["Input, and why it is open", "Values tried", "This run"],
         )
 
-    def judge(self, measure: readings.Measure, n_seeds: int) -> readings.Readings | None:
+    def judge(
+        self,
+        measure: readings.Measure,
+        n_seeds: int,
+        *,
+        baselines: Mapping[str, readings.Measure] | None = None,
+        corrected: readings.Reading | None = None,
+    ) -> readings.Readings | None:
         """Judge the paper's claims under this run's reading, and show the verdicts.
 
-        All the readings are run and drawn as well, on other seeds, if the parameter ``readings``
-        is "yes"; or if it is "auto" and no parameter was changed.
+        If the chapter is `searching`, all the readings are run and drawn as well, on other seeds.
+        A run that is not `comparable` measures nothing.
 
         Parameters
         ----------
@@ -154,34 +173,53 @@ class Chapter(Exhibits):
             Takes a reading and a seed, and returns the measured quantity of each claim, by name.
         n_seeds : int
             The number of seeds, from ``seed`` upward, on which the verdicts rest.
+        baselines : dict, optional
+            For the name of each rival, a function like ``measure``. It returns only the claims
+            for which it is a rival.
+        corrected : dict, optional
+            A reading that corrects a suspected misprint. Its verdicts are shown as well.
 
         Returns
         -------
         tomolib.papers.Readings or None
             None if the readings were skipped.
         """
-        paper, seed, found = self._declared(), self._values["seed"], None
-        trials = [measure(dict(self.reading), seed + i) for i in range(n_seeds)]
-        asked = self._values.get("readings", "auto")
-        if asked == "yes" or (asked == "auto" and not self.changed):
-            found = paper.search(
-                measure, [SEARCH_SEEDS + seed + i for i in range(paper.search_seeds)]
+        paper = self._declared()
+        if not self.comparable:
+            self._show_verdicts([declared(claim) for claim in paper.claims])
+            return None
+        seeds = range(self._values["seed"], self._values["seed"] + n_seeds)
+        trials = judging.Trials.run(paper, self.reading, seeds, measure, baselines or {})
+        rows = trials.rows()
+        if not self.changed:
+            for row, claim in zip(rows, paper.claims, strict=True):
+                row["cause"] = claim.cause
+
+        found = None
+        if self.searching:
+            first = judging.SEARCH_SEEDS + seeds[0]
+            found = paper.search(measure, range(first, first + paper.search_seeds))
+            judging.show_readings(
+                self, found, trials.method if self.reading == found.closest else []
             )
-            self._show_readings(found, trials if self.reading == found.closest else [])
+            rows = over_readings(rows, found)
         else:
-            show_markdown(
-                "*This run skips the other readings. Set `readings` to `yes` to run them.*"
-            )
-        for claim in paper.claims:
-            row = judged(claim, trials, found) | {"cause": "" if self.changed else claim.cause}
-            self._keep(row)
-        caption = (
-            "The verdicts under this run's reading. Our values are medians over the seeds, and a "
-            f"criterion must be met in {criteria.SHARE_OF_SEEDS:.0%} of them."
-        )
-        show_markdown(self._caption("Table", caption, ""), caption=True)
-        self.claims()
-        self.result(**{f"verdict_{row['name']}": row["verdict"] for row in self._claims.values()})
+            show_markdown("*This run tries one reading. Set `readings` to `yes` to try them all.*")
+        if baselines:
+            judging.show_baselines(self, trials)
+
+        corrections = []
+        if corrected:
+            corrections = judging.Trials.run(
+                paper, corrected, seeds, measure, baselines or {}
+            ).rows()
+            for row, correction in zip(rows, corrections, strict=True):
+                row |= {f"corrected_{key}": correction[key] for key in CORRECTED}
+        self._show_verdicts(rows)
+        if baselines:
+            judging.show_headline(self, rows)
+        if corrected:
+            judging.show_corrected(self, corrected, corrections)
         return found
 
     def claim(
@@ -205,12 +243,15 @@ class Chapter(Exhibits):
         one_of(verdict, criteria.VERDICTS, "verdict")
         values = (self.name, claim, published, ours, verdict, criterion, cause)
         texts = (" ".join(markup.formatted(value).split()) for value in values)
-        self._keep(dict(zip(FIELDS, texts, strict=True)))
+        row = dict(zip(FIELDS, texts, strict=True))
+        has_figure = any(character.isdigit() for character in row["published"])
+        self._keep(row | {"kind": "number" if has_figure else "words", "baseline": ""})
 
     def claims(self) -> None:
         """Show the table of the claims recorded, which also go to ``claims.json``."""
         claims = list(self._claims.values())
-        show_markdown(claims_table(claims), claims=claims)
+        text = "The set-up of this run is not the paper's, so no claim of the paper is tested."
+        show_markdown(claims_table(claims) if self.comparable else text, claims=claims)
 
     def result(self, **values: Any) -> None:
         """Record key results, as columns of ``sweep.csv``.
@@ -288,28 +329,22 @@ class Chapter(Exhibits):
             row |= {"verdict": criteria.NOT_TESTABLE, "cause": "The set-up is not the paper's."}
         self._claims[row["claim"]] = row | {"chapter": self.name}
 
-    def _show_readings(self, found: readings.Readings, retrials: list[criteria.Measured]) -> None:
-        from ...plots import readings_chart
-
-        paper, run = found.paper, len(found.readings)
-        self.figure(
-            readings_chart(found, retrials),
-            f"Each claim under {run} of the {len(paper.readings(every=True))} readings, with every "
-            f"value equally often. Seeds for each: {paper.search_seeds}. The closest reading was "
-            "found by this search, so the verdicts below use other seeds. A bar of one colour "
-            "does not depend on our guesses.",
-            alt="For each claim: its verdict, a bar divided among the verdicts of all readings, "
-            "and such bars for each value of the input that decides.",
-        )
-        verdicts = {claim.name: found.verdicts(claim.name) for claim in paper.claims}
-        record = {"readings": found.readings, "verdicts": verdicts, "closest": found.closest}
-        show({"text/html": ""}, search=record)
+    def _show_verdicts(self, rows: Iterable[dict[str, Any]]) -> None:
+        for row in rows:
+            self._keep(row)
+        if self.comparable:
+            self.caption(
+                "The verdicts under this run's reading. Our values are medians over the seeds. A "
+                f"test must be met with at least {criteria.SHARE_OF_SEEDS:.0%} of the seeds."
+            )
+        self.claims()
+        self.result(**{f"verdict_{row['name']}": row["verdict"] for row in self._claims.values()})
 
     def _notice(self, paper: bool) -> str:
         changes = ", ".join(f"{key} = {value}" for key, value in self.changed.items())
         text = (
             f"> **This run has other parameters** ({markup.literal(changes)}). Its figures and "
-            "tables are its own, but the text describes the book's settings."
+            "tables are its own. Text about the book's settings does not describe this run."
         )
         if paper and not self.comparable:
             text += " The set-up is not the paper's, so the comparison with it no longer applies."

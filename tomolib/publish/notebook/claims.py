@@ -1,23 +1,23 @@
 """A paper's claims and our verdicts on them, as rows and as tables."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...papers import criteria
-from ...papers.criteria import VERDICTS, Claim, Measured
+from ...papers.criteria import REPRODUCED, VERDICTS, Claim, Measured
 from ...papers.readings import Readings
 from .markup import table
 
 Row = Mapping[str, Any]
+Rivals = Mapping[str, Sequence[Measured]]  # What each baseline measured, seed by seed.
 
 _TOLERANCE = {
-    "error": f"within {criteria.ERROR_TOLERANCES[0]:.0%} of the published",
-    "index": f"within {criteria.INDEX_TOLERANCES[0]:.0%} of the published",
-    "lambda": "within a decade of the published",
+    "error": f"within {criteria.ERROR_TOLERANCES[0]:.0%} of the published value",
+    "index": f"within {criteria.INDEX_TOLERANCES[0]:.0%} of the published value",
+    "lambda": "within a factor of ten of the published value",
 }
 
 
@@ -38,32 +38,55 @@ def verdict(reproduced: object, in_kind: object = False) -> str:
     return VERDICTS[0 if reproduced else 1 if in_kind else 2]
 
 
-def judged(claim: Claim, trials: Sequence[Measured], found: Readings | None) -> dict[str, Any]:
-    """Return a claim's row, given this run's trials and, if they were run, all the readings."""
-    row: dict[str, Any] = {
+def declared(claim: Claim) -> dict[str, Any]:
+    """Return a claim's row before anything is measured."""
+    return {
         "name": claim.name,
         "claim": claim.claim,
         "label": claim.label,
         "place": claim.place,
+        "kind": claim.kind,
         "published": _published(claim),
         "ours": "–",
-        "verdict": claim.verdict(trials),
-        "criterion": claim.measure,
+        "verdict": criteria.NOT_TESTABLE,
+        "criterion": _criterion(claim),
+        "cause": "",
+        "baseline": claim.baseline,
+        "baseline_passes": None,
     }
-    if found is not None:
-        row |= {
-            "readings": len(found.readings),
-            "holds_in": found.holds_in(claim.name),
-            "decided_by": found.decided_by(claim.name),
-        }
-    if claim.kind != "untestable":
-        typical = np.median([claim.values(trial) for trial in trials], axis=0)
-        met = sum(claim.holds(trial) for trial in trials)
-        row["ours"] = f"{_numbers(typical, claim.unit)} (met in {met}/{len(trials)} seeds)"
-        row["criterion"] = f"{claim.measure}: {_TOLERANCE.get(claim.kind) or _bounds(claim)}"
-        if claim.trend:
-            row["criterion"] += f". In kind also needs: {claim.trend}"
+
+
+def judged(claim: Claim, trials: Sequence[Measured], rivals: Rivals) -> dict[str, Any]:
+    """Return a claim's row, given what the paper's method and the baselines measured."""
+    row = declared(claim)
+    if not claim.testable:
+        return row
+    row["verdict"] = claim.verdict(trials)
+    row["ours"] = _measured(claim, trials)
+    passes = [claim.baseline_passes(rival, trials) for rival in _rivals_of(claim, rivals).values()]
+    if passes:
+        row["baseline_passes"] = any(passes)
     return row
+
+
+def over_readings(rows: Sequence[Row], found: Readings) -> list[dict[str, Any]]:
+    """Return the rows, each with its record over all the readings."""
+    uncounted = {row["name"] for row in rows if row["baseline_passes"]}
+    medians = {kind: found.median(kind, uncounted) for kind in criteria.KINDS}
+    extended = []
+    for row in rows:
+        name = row["name"]
+        distinct = found.distinct_verdicts(name)
+        record = {
+            "readings": len(found.readings),
+            "holds_in": found.holds_in(name),
+            "distinct_readings": len(distinct),
+            "distinct_holds_in": distinct.count(REPRODUCED),
+            "decided_by": found.decided_by(name),
+            "median_verdict": found.verdicts(name)[medians[row["kind"]]],
+        }
+        extended.append({**row, **record})
+    return extended
 
 
 def claims_table(claims: Sequence[Row]) -> str:
@@ -74,16 +97,73 @@ def claims_table(claims: Sequence[Row]) -> str:
     )
 
 
-def tally(claims: Sequence[Row]) -> list[int]:
-    """Return how many claims have each of the `VERDICTS`."""
-    counts = Counter(claim["verdict"] for claim in claims)
-    return [counts[verdict] for verdict in VERDICTS]
+def baseline_rows(claim: Claim, trials: Sequence[Measured], rivals: Rivals) -> list[list[str]]:
+    """Return a row for each of a claim's baselines: its name, both values, and if it passes."""
+    rows = []
+    for name, rival in _rivals_of(claim, rivals).items():
+        outcome = "**yes**" if claim.baseline_passes(rival, trials) else "no"
+        heading = f"**{claim.label}.** *Baseline:* {_sentence(name)}"
+        rows.append([heading, _measured(claim, trials), _measured(claim, rival), outcome])
+    return rows
+
+
+def headline(claims: Sequence[Row], kind: str) -> dict[str, int | None]:
+    """Count the testable claims of one kind. Those that a baseline passes earn no credit."""
+    tested = [r for r in claims if r.get("kind") == kind and r["verdict"] != criteria.NOT_TESTABLE]
+    counted = [row for row in tested if not row.get("baseline_passes")]
+    uncounted = [row for row in tested if row.get("baseline_passes")]
+    median = None
+    if all(row.get("median_verdict") for row in tested):
+        median = sum(row["median_verdict"] == REPRODUCED for row in counted)
+    return {
+        "tested": len(tested),
+        "closest": sum(row["verdict"] == REPRODUCED for row in counted),
+        "median": median,
+        "uncounted": sum(row["verdict"] == REPRODUCED for row in uncounted),
+    }
+
+
+def headline_table(groups: Mapping[str, Sequence[Row]], kind: str) -> str:
+    """Return the Markdown table of the `headline` of each group of claims."""
+    columns = [
+        "Paper",
+        "Tested",
+        "Reproduced, closest reading",
+        "Reproduced, median reading",
+        "Not counted: a baseline passes too",
+    ]
+    rows = [[name, *headline(claims, kind).values()] for name, claims in groups.items()]
+    return table(columns, rows)
+
+
+def _rivals_of(claim: Claim, rivals: Rivals) -> Rivals:
+    return {name: trials for name, trials in rivals.items() if claim.name in trials[0]}
+
+
+def _measured(claim: Claim, trials: Sequence[Measured]) -> str:
+    typical = _numbers(np.median([claim.values(trial) for trial in trials], axis=0), claim.unit)
+    if "seed" in claim.independent_of:
+        return f"{typical} (one computation)"
+    met = sum(claim.holds(trial) for trial in trials)
+    return f"{typical} (met with {met} of {len(trials)} seeds)"
 
 
 def _published(claim: Claim) -> str:
-    if not claim.has_number:
-        return "In words"
-    return _numbers(claim.published, claim.unit, " to " if claim.kind == "index" else ", ")
+    if claim.published is None:
+        return "In words" if claim.kind == "words" else "–"
+    if isinstance(claim.published, str):
+        return claim.published
+    return _numbers(claim.published, claim.unit, " to " if claim.criterion == "index" else ", ")
+
+
+def _criterion(claim: Claim) -> str:
+    if not claim.testable:
+        return claim.measure
+    limit = _TOLERANCE.get(claim.criterion) or _bounds(claim)
+    text = f"{_sentence(claim.measure)} This must be {limit}"
+    if claim.trend:
+        text += f". To be reproduced in kind, this must hold too: {claim.trend}"
+    return text
 
 
 def _bounds(claim: Claim) -> str:
@@ -108,15 +188,25 @@ def _numbers(values: Any, unit: str, between: str = ", ") -> str:
 
 def _described(row: Row) -> str:
     place = f" ({row['place']})" if row.get("place") else ""
-    cause = f" *Cause:* {_sentence(row['cause'])}" if row["cause"] else ""
-    return f"**{row['claim']}**{place}. *Test:* {_sentence(row['criterion'])}{cause}"
+    text = f"**{row['claim']}**{place}."
+    if row["criterion"]:
+        text += f" *Test:* {_sentence(row['criterion'])}"
+    if row.get("baseline"):
+        text += f" *Baseline:* {_sentence(row['baseline'])}"
+    if row["cause"]:
+        text += f" *Cause:* {_sentence(row['cause'])}"
+    return text
 
 
 def _outcome(row: Row) -> str:
-    text = f"**{row['verdict']}**"
-    if row.get("readings") and row["ours"] != "–":
-        text += f". Holds in {row['holds_in']} of {row['readings']} readings"
-        text += f", decided by `{row['decided_by']}`" if row["decided_by"] else ""
+    text = f"**{row['verdict'].capitalize()}.**"
+    if row.get("baseline_passes"):
+        text += " *A baseline passes this test, so it is not counted.*"
+    if row.get("distinct_readings") and row["ours"] != "–":
+        holds, run = row["distinct_holds_in"], row["distinct_readings"]
+        text += f" It holds in {holds} of {run} different readings."
+        if row["decided_by"]:
+            text += f" `{row['decided_by']}` matters most."
     return text
 
 

@@ -2,12 +2,15 @@
 
 import base64
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from string import digits
 from typing import TYPE_CHECKING, Any
 
 from . import markup
 from .explorer import Draw, Slider, show_explorer
-from .images import FIGURE_DPI, figure_png
+from .images import PHONE_VARIABLE, figure_png, shown_width
+from .phone import restacked
 from .records import show, show_markdown
 
 if TYPE_CHECKING:
@@ -18,7 +21,12 @@ class Exhibits:
     """Shows figures and tables, numbered in the order in which they first appear."""
 
     def __init__(self) -> None:
-        self._numbers: dict[str, dict[str, int]] = {"Figure": {}, "Table": {}}
+        self._labels: dict[str, dict[str, str]] = {"Figure": {}, "Table": {}}
+        self._part = ""
+
+    def begin_report(self) -> None:
+        """Start the report, a page of its own whose figures and tables are numbered from R1."""
+        self._part = "R"
 
     def say(self, text: str) -> None:
         """Show computed prose.
@@ -31,7 +39,14 @@ class Exhibits:
         show_markdown(inspect.cleandoc(text))
 
     def figure(
-        self, figure: "Figure", caption: str, *, alt: str, original: str = "", cover: bool = False
+        self,
+        figure: "Figure",
+        caption: str,
+        *,
+        alt: str,
+        original: str = "",
+        cover: bool = False,
+        phone: "Callable[[], Figure] | None" = None,
     ) -> None:
         """Show a numbered figure.
 
@@ -46,12 +61,16 @@ class Exhibits:
         original : str
             Its counterpart in the paper, such as ``"Figure 3"``.
         cover : bool
-            Whether the chapter's page also opens with it.
+            Has no effect: a page shows each figure once, where it is made.
+        phone : callable, optional
+            Draws the figure for a narrow screen. By default its panels are stacked.
         """
         picture = figure_png(figure)
-        width = round(int.from_bytes(picture[16:20]) * 100 / FIGURE_DPI)
         data = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
-        show(data, {"image/png": {"width": width}}, alt=alt, cover=cover)
+        record = {"alt": alt}
+        if os.environ.get(PHONE_VARIABLE) and (narrow := phone() if phone else restacked(figure)):
+            record["phone"] = base64.b64encode(figure_png(narrow)).decode()
+        show(data, {"image/png": {"width": shown_width(picture)}}, **record)
         show_markdown(self._caption("Figure", caption, original), caption=True)
 
     def table(
@@ -84,8 +103,18 @@ class Exhibits:
             body = [[row.get(key) for key in columns] for row in records]
         else:
             body = list(rows)
-        show_markdown(self._caption("Table", caption, original), caption=True)
+        self.caption(caption, original=original)
         show_markdown(markup.table(columns, body) if columns else "*The table is empty.*")
+
+    def caption(self, caption: str, *, original: str = "") -> None:
+        """Show the numbered caption of a table that follows. `table` does this itself.
+
+        Parameters
+        ----------
+        caption, original : str
+            As for `table`.
+        """
+        show_markdown(self._caption("Table", caption, original), caption=True)
 
     def explore(
         self,
@@ -114,7 +143,8 @@ class Exhibits:
         frames : int
             The most pictures that the book holds. Stops are dropped evenly to fit.
         **sliders : iterable or dict
-            The values of each slider, or a mapping from the text to show to the value.
+            The values of each slider, or a mapping from the text to show to the value. Values
+            that are not numbers, and labels that hold no number, get a menu and not a slider.
         """
         controls = [
             Slider.over(name, stops, (labels or {}).get(name, name), (start or {}).get(name))
@@ -125,7 +155,8 @@ class Exhibits:
 
     def _caption(self, kind: str, caption: str, original: str) -> str:
         # Keyed by caption, so that running a cell again keeps its number.
-        numbers = self._numbers[kind]
-        number = numbers.setdefault(original + caption, len(numbers) + 1)
-        source = f" (the paper's {original})" if original else ""
-        return f"**{kind} {number}{source}.** {' '.join(caption.split())}"
+        labels = self._labels[kind]
+        earlier = [label for label in labels.values() if label.rstrip(digits) == self._part]
+        label = labels.setdefault(original + caption, f"{self._part}{len(earlier) + 1}")
+        source = f" *In the original paper, compare {original}.*" if original else ""
+        return f"**{kind} {label}.** {' '.join(caption.split())}{source}"

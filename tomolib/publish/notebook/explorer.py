@@ -5,7 +5,9 @@ import html
 import itertools
 import json
 import math
+import numbers
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,6 +57,12 @@ class Slider:
             index = values.index(start)
         return cls(name, label, values, texts, index)
 
+    @property
+    def is_menu(self) -> bool:
+        """Whether the stops are categories, which have no order to slide along."""
+        numeric = all(isinstance(v, numbers.Real) and not isinstance(v, bool) for v in self.values)
+        return not (numeric and any(re.search(r"\d", text) for text in self.texts))
+
     def thinned(self, count: int) -> "Slider":
         """Keep ``count`` evenly spread stops, the starting one among them."""
         kept = np.linspace(0, len(self.values) - 1, count).round().astype(int)
@@ -83,8 +91,12 @@ def thin(sliders: list[Slider], frames: int) -> list[Slider]:
     """Drop stops, from the longest slider first, until ``frames`` pictures cover them all."""
     counts = [len(slider.values) for slider in sliders]
     shares = np.sqrt(counts)
-    while math.prod(counts) > frames and max(counts) > 2:
-        crowding = [n / share if n > 2 else 0 for n, share in zip(counts, shares, strict=True)]
+    # A menu keeps all its entries.
+    fewest = [len(slider.values) if slider.is_menu else 2 for slider in sliders]
+    while math.prod(counts) > frames:
+        crowding = np.where(np.greater(counts, fewest), counts / shares, 0)
+        if not crowding.any():
+            break
         counts[int(np.argmax(crowding))] -= 1
     return [slider.thinned(count) for slider, count in zip(sliders, counts, strict=True)]
 
@@ -93,13 +105,12 @@ def live_widget(draw: Draw, sliders: list[Slider]) -> Any:
     """Return ipywidgets sliders above an image that ``draw`` renews at each move."""
     widgets, camera = require("ipywidgets"), Camera()
     image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+    # While a frame is drawn, ipywidgets keeps only the newest move, so none queue.
     controls = [
-        widgets.SelectionSlider(
+        (widgets.Dropdown if slider.is_menu else widgets.SelectionSlider)(
             options=list(zip(slider.texts, itertools.count())),
             value=slider.start,
             description=slider.label,
-            # While a frame is drawn, ipywidgets keeps only the newest move, so none queue.
-            continuous_update=True,
             style={"description_width": "10em"},
             layout={"width": "min(100%, 40em)"},
         )
@@ -132,19 +143,32 @@ def static_html(draw: Draw, sliders: list[Slider], alt: str) -> str:
     if cut := panel_gap(figure, blank):
         ratio = figure.get_figwidth() / figure.get_figheight()
         layout = f'class="picture split" style="--cut:{cut:.4f};--ratio:{ratio:.4f}"'
-    controls = "".join(
-        f'<label style="display:flex;gap:0.6em;align-items:center"><span>{html.escape(s.label)}'
-        f'</span><input type="range" min="0" max="{len(s.values) - 1}" step="1" value="{s.start}" '
-        f'aria-label="{html.escape(s.label)}" aria-valuetext="{html.escape(s.texts[s.start])}">'
-        f"<output>{html.escape(s.texts[s.start])}</output></label>"
-        for s in sliders
-        if len(s.values) > 1
-    )
+    controls = "".join(_control_html(slider) for slider in sliders if len(slider.values) > 1)
     labels = [slider.texts for slider in sliders if len(slider.values) > 1]
     data = json.dumps({"labels": labels, "frames": frames}).replace("<", "\\u003c")
     script = (Path(__file__).parent / "static" / "explorer.js").read_text(encoding="utf-8")
     return (
-        f'<div class="explorer">{controls}<div {layout}><img src="{frames[first]}" '
+        f'<div class="explorer"><div class="controls">{controls}</div>'
+        f'<div {layout}><img src="{frames[first]}" '
         f'alt="{html.escape(alt)}" style="max-width:100%"></div>'
         f'<script type="application/json">{data}</script><script>{script}</script></div>'
     )
+
+
+def _control_html(slider: Slider) -> str:
+    label = html.escape(slider.label)
+    texts = [html.escape(text) for text in slider.texts]
+    if slider.is_menu:
+        options = ""
+        for index, text in enumerate(texts):
+            selected = " selected" if index == slider.start else ""
+            options += f'<option value="{index}"{selected}>{text}</option>'
+        control = f'<select aria-label="{label}">{options}</select>'
+    else:
+        control = (
+            f'<input type="range" min="0" max="{len(texts) - 1}" step="1" value="{slider.start}" '
+            f'aria-label="{label}" aria-valuetext="{texts[slider.start]}">'
+            f"<output>{texts[slider.start]}</output>"
+        )
+    style = "display:flex;gap:0.6em;align-items:center"
+    return f'<label style="{style}"><span>{label}</span>{control}</label>'

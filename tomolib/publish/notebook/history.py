@@ -10,8 +10,11 @@ from .sources import chapter_names, notebook_path, parameters_of, read_notebook
 INJECTED = "# Parameters\n"  # How papermill opens the cell that it adds.
 
 
-def specification(name: str, history: list[str]) -> dict[str, Parameter]:
-    """Return the book's parameters of a chapter, and any that a reader's copy has added."""
+def specification(name: str, history: list[str], outdated: bool = False) -> dict[str, Parameter]:
+    """Return the book's parameters of a chapter, and any that a reader's copy has added.
+
+    An ``outdated`` copy keeps its own, since its text describes its own defaults.
+    """
     own: dict[str, Parameter] = {}
     for source in history:
         with suppress(SyntaxError, ValueError):
@@ -20,7 +23,7 @@ def specification(name: str, history: list[str]) -> dict[str, Parameter]:
     if name in chapter_names():
         book = parameters_of(read_notebook(notebook_path(name)))
         # A copy that lacks some of them is from another edition, with defaults of its own.
-        if not own or own.keys() >= book.keys():
+        if not own or (own.keys() >= book.keys() and not outdated):
             return own | book
     if not own:
         raise InputError(f"{name!r} needs a parameters cell, with a comment on each, and a seed")

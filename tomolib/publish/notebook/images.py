@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+PHONE_VARIABLE = "TOMOLIB_PHONE"  # If set, each wide figure is drawn again for a narrow screen.
 FIGURE_DPI = 130
 FRAME_DPI = 96
 MOST_STILLS = 100  # Pictures of axes that a camera keeps.

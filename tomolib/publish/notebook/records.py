@@ -7,13 +7,25 @@ from typing import Any
 
 from ..._extras import require
 from ..._files import write_text
-from .sources import Cell, Notebook
+from .sources import Cell, Notebook, tags
 
 KEY = "tomolib"
 
 FIELDS = ("chapter", "claim", "published", "ours", "verdict", "criterion", "cause")
 # Null where the readings were skipped.
-OVER_READINGS = ("readings", "holds_in", "decided_by")
+OVER_READINGS = (
+    "readings",
+    "holds_in",
+    "decided_by",
+    "distinct_readings",
+    "distinct_holds_in",
+    "median_verdict",
+)
+# Given again, after "corrected_", where a suspected misprint was corrected.
+CORRECTED = ("ours", "verdict", "baseline_passes")
+
+BOOK_SETTINGS = "book-settings"  # The tag of a passage that a changed run folds away.
+FOLD_LABEL = "Text about the book's settings, which does not describe this run"
 
 
 def attended() -> bool:
@@ -51,10 +63,31 @@ def claims_of(notebook: Notebook) -> list[dict[str, Any]]:
     return [claim for _, claims in records(notebook, "claims") for claim in claims]
 
 
+def fold_book_settings(notebook: Notebook) -> None:
+    """If an executed notebook had other parameters, fold the text about the book's settings."""
+    if not any(records(notebook, "notice")):
+        return
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown" and BOOK_SETTINGS in tags(cell):
+            opening = f'<details class="chapter-settings"><summary>{FOLD_LABEL}</summary>'
+            if not cell["source"].startswith(opening):  # An executed notebook can be run again.
+                cell["source"] = f"{opening}\n\n{cell['source']}\n\n</details>"
+
+
 def write_claims(folder: Path, claims: Sequence[Mapping[str, Any]]) -> None:
     """Write ``claims.json`` in a staging ``folder``."""
     # Papermill sorts the keys of what a notebook records; put them back in reading order.
-    keys = (*FIELDS, *OVER_READINGS, "name", "label", "place")
+    keys = [
+        *FIELDS,
+        "kind",
+        "baseline",
+        "baseline_passes",
+        *OVER_READINGS,
+        "name",
+        "label",
+        "place",
+    ]
+    keys += [f"corrected_{key}" for key in CORRECTED]
     ordered = [{key: claim.get(key) for key in keys} for claim in claims]
     write_text(folder / "claims.json", json.dumps(ordered, indent=2, ensure_ascii=False) + "\n")
 

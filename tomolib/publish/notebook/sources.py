@@ -1,6 +1,7 @@
 """The chapters' source notebooks: their names, titles and parameters."""
 
 import json
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,16 @@ def notebook_text(notebook: Notebook) -> str:
 def tags(cell: Cell) -> list[str]:
     """Return the tags of a cell."""
     return list(cell["metadata"].get("tags", []))
+
+
+def lesson_cells(notebook: Notebook) -> list[Cell]:
+    """Return the cells before the one tagged ``report``, or all if there is none."""
+    return list(takewhile(lambda cell: "report" not in tags(cell), notebook["cells"]))
+
+
+def report_cells(notebook: Notebook) -> list[Cell]:
+    """Return the cells of the reproduction report, which is empty if there is none."""
+    return list(notebook["cells"][len(lesson_cells(notebook)) :])
 
 
 def parameters_of(notebook: Notebook) -> dict[str, Parameter]:

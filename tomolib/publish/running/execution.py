@@ -19,6 +19,8 @@ from ..._files import checksum
 from ..._resources import PACKAGE, data_path
 from ...errors import InputError
 from ..notebook.explorer import MODE_VARIABLE
+from ..notebook.images import PHONE_VARIABLE
+from ..notebook.records import fold_book_settings
 from ..notebook.sources import Notebook, read_notebook, tags
 
 Key = TypeVar("Key", bound=Hashable)
@@ -42,6 +44,7 @@ class Job:
     notebook: Notebook
     values: dict[str, Any] = field(default_factory=dict)
     explorer: str = "frames"
+    phone: bool = False  # Whether each wide figure is drawn again for a narrow screen.
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ def execute(
     # One BLAS thread always: its rounding, and so a verdict, could depend on the count.
     environment = {"NUMBA_NUM_THREADS": str(threads), **os.environ}
     environment |= dict.fromkeys(BLAS_THREADS, "1") | {MODE_VARIABLE: job.explorer}
+    environment[PHONE_VARIABLE] = "1" if job.phone else ""
     environment.pop("MPLBACKEND", None)
     with tempfile.TemporaryDirectory(prefix="tomolib-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
@@ -179,4 +183,5 @@ def _outcome(notebook: Notebook) -> Outcome:
             return Outcome(notebook, error, without_colours("\n".join(output["traceback"])))
     # Papermill flags an expected error too.
     notebook["cells"] = [c for c in notebook["cells"] if "papermill-error-cell-tag" not in tags(c)]
+    fold_book_settings(notebook)
     return Outcome(notebook)

@@ -141,7 +141,7 @@ def _open_inputs(source: Notebook) -> list[OpenInput]:
     code = "\n".join(cell["source"] for cell in source["cells"] if cell["cell_type"] == "code")
     if not (named := re.search(r"""\bpaper=["'](\w+)["']""", code)):
         raise InputError("this chapter has no paper, and so no readings: name a parameter to vary")
-    return paper(named[1]).inputs
+    return paper(named[1], edition=2 if re.search(r"\bedition=2\b", code) else 1).inputs
 
 
 def _values(run: _Run, runs: list[_Run], remote: bool) -> dict[str, Any]:

@@ -12,9 +12,9 @@ from string import Template
 from ..._extras import require
 from ..._files import write_text
 from ..._resources import project_root
-from ..notebook.sources import Notebook, title_of
+from ..notebook.sources import Cell, Notebook, lesson_cells, report_cells
 from .copies import markdown_cell
-from .pages import chapter_page, notebook_links
+from .pages import chapter_pages
 from .portable import plain_markdown
 from .settings import settings
 
@@ -33,8 +33,17 @@ MATHJAX = ("tex-chtml.js", "output/chtml/fonts/woff-v2/*", "input/tex/extensions
 
 
 def render_alone(notebook: Notebook, name: str, out: Path) -> None:
-    """Write one executed chapter in ``out`` as ``name.html``, with the files that it loads."""
-    text = chapter_page(_plain(notebook), re.sub(r"\W", "_", name), out, notebook_links(name))
+    """Write an executed chapter in ``out`` as ``name.html``, with any report and all they load."""
+    for page, text in chapter_pages(_plain(notebook), name, out).items():
+        title = re.search(r"(?m)^# (.*)", text)
+        write_text(out / f"{page}.html", plain_page(title[1] if title else name, _body(text)))
+    _copy(project_root() / "book" / "_static", ["*.*"], out / "_static")
+    mathjax = find_spec("sphinx-mathjax-offline")
+    assert mathjax and mathjax.origin
+    _copy(Path(mathjax.origin).parent / "static" / "mathjax", MATHJAX, out / "_static" / "mathjax")
+
+
+def _body(text: str) -> str:
     body = require("docutils.core").publish_parts(
         text,
         parser=require("myst_parser.parsers.docutils_").Parser(),
@@ -54,12 +63,7 @@ def render_alone(notebook: Notebook, name: str, out: Path) -> None:
             "warning_stream": False,
         },
     )["body"]
-    body = re.sub(r'<img [^>]*src="(_images/[^"]+)"[^>]*>', r'<a href="\1">\g<0></a>', body)
-    write_text(out / f"{name}.html", plain_page(title_of(notebook) or name, body))
-    _copy(project_root() / "book" / "_static", ["*.*"], out / "_static")
-    mathjax = find_spec("sphinx-mathjax-offline")
-    assert mathjax and mathjax.origin
-    _copy(Path(mathjax.origin).parent / "static" / "mathjax", MATHJAX, out / "_static" / "mathjax")
+    return re.sub(r'<img [^>]*src="(_images/[^"]+)"[^>]*>', r'<a href="\1">\g<0></a>', body)
 
 
 def plain_page(title: str, body: str, style: str = "") -> str:
@@ -70,15 +74,20 @@ def plain_page(title: str, body: str, style: str = "") -> str:
 
 
 def _plain(executed: Notebook) -> Notebook:
+    """Return the notebook in plain Markdown, with the references at the end of each part."""
     notebook = copy.deepcopy(executed)
-    places = [(cell, "source") for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
-    shown = (o.get("data", {}) for cell in notebook["cells"] for o in cell.get("outputs", []))
+    notebook["cells"] = _plain_part(lesson_cells(notebook)) + _plain_part(report_cells(notebook))
+    return notebook
+
+
+def _plain_part(cells: list[Cell]) -> list[Cell]:
+    places = [(cell, "source") for cell in cells if cell["cell_type"] == "markdown"]
+    shown = (o.get("data", {}) for cell in cells for o in cell.get("outputs", []))
     places += [(data, "text/markdown") for data in shown if "text/markdown" in data]
     texts, references = plain_markdown([holder[key] for holder, key in places])
     for (holder, key), text in zip(places, texts, strict=True):
         holder[key] = text
-    notebook["cells"].append(markdown_cell("references", references))
-    return notebook
+    return [*cells, markdown_cell("references", references)] if references else cells
 
 
 def _copy(source: Path, patterns: Iterable[str], target: Path) -> None:

@@ -30,7 +30,7 @@ from ..running.execution import (
 from ..running.progress import Progress
 from . import illustrations, listings, printing
 from .copies import working_copy
-from .pages import chapter_page, notebook_links
+from .pages import chapter_pages
 from .reference import write_reference
 from .rendering import render, staging
 from .settings import Repository, configured_repository
@@ -130,7 +130,7 @@ def _executed(
             if kept["metadata"].get(KEY) == keys[name]:
                 done[name] = kept
     # The later chapters are the longer ones, and starting with them keeps both cores busy.
-    jobs = {name: Job(sources[name]) for name in reversed(list(sources)) if name not in done}
+    jobs = {name: _job(sources[name]) for name in reversed(list(sources)) if name not in done}
     cells = sum(len(job.notebook["cells"]) for job in jobs.values())
     with (
         Progress(f"Executing {len(jobs)} of {len(sources)} chapters", cells, quiet=quiet) as bar,
@@ -149,17 +149,26 @@ def _executed(
     return {name: done[name] for name in sources}
 
 
+def _job(source: Notebook) -> Job:
+    # A reader's copy tries one reading of its paper, and the book tries them all.
+    values = {"readings": "yes"} if "readings" in parameters_of(source) else {}
+    return Job(source, values, phone=True)
+
+
 def _write_pages(
     stage: Path, executed: Mapping[str, Notebook], repository: Repository | None
 ) -> None:
     chapters = stage / "notebooks"
     chapters.mkdir()
     for name, notebook in executed.items():
-        links = notebook_links(name, repository.launchers(name) if repository else None)
-        write_text(chapters / f"{name}.md", chapter_page(notebook, name, chapters, links))
+        launchers = repository.launchers(name) if repository else None
+        for title, text in chapter_pages(notebook, name, chapters, launchers).items():
+            write_text(chapters / f"{title}.md", text)
     pictures = stage / "book" / "_images"
     generated = {
         "<!-- scorecard picture -->": lambda: illustrations.scorecard(executed, pictures),
+        "<!-- published numbers -->": lambda: listings.headline(executed, "number"),
+        "<!-- claims in words -->": lambda: listings.headline(executed, "words"),
         "<!-- scorecard -->": lambda: listings.scorecard(executed),
         "<!-- parameters -->": lambda: listings.parameter_tables(executed),
         "<!-- exercises -->": lambda: listings.exercise_tables(executed),

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from ...papers.criteria import VERDICTS
-from ..notebook.claims import claims_table, tally
+from ..notebook.claims import claims_table, headline_table
 from ..notebook.markup import literal, table
 from ..notebook.records import claims_of
-from ..notebook.sources import Notebook, parameters_of, tags, title_of
+from ..notebook.sources import Notebook, parameters_of, report_cells, tags, title_of
 from .pages import wrapped
 
 EXERCISE = re.compile(
@@ -16,17 +15,27 @@ EXERCISE = re.compile(
 )
 
 
+def headline(executed: Mapping[str, Notebook], kind: str) -> str:
+    """Return the table of how many claims of one kind each paper has, and reproduces."""
+    groups = {_link(name, done): claims_of(done) for name, done in executed.items()}
+    groups = {link: claims for link, claims in groups.items() if claims}
+    groups["**All**"] = [claim for claims in groups.values() for claim in claims]
+    return headline_table(groups, kind)
+
+
 def scorecard(executed: Mapping[str, Notebook]) -> str:
-    """Return the count of verdicts by chapter, and then every claim."""
-    judged = {name: claims for name, nb in executed.items() if (claims := claims_of(nb))}
-    links = {name: f"[{title_of(executed[name])}](../notebooks/{name}.md)" for name in judged}
-    rows = [[links[name], *tally(claims)] for name, claims in judged.items()]
-    rows.append(["**All**", *tally([claim for claims in judged.values() for claim in claims])])
-    parts = [table(["Chapter", *(verdict.capitalize() for verdict in VERDICTS)], rows)]
-    for name, claims in judged.items():
-        parts.append(f"## {title_of(executed[name])}\n\n[The experiments](../notebooks/{name}.md)")
-        parts.append(wrapped("claims", claims_table(claims)))
+    """Return the table of each chapter's claims."""
+    parts = []
+    for name, done in executed.items():
+        if claims := claims_of(done):
+            parts.append(f"### {_link(name, done)}")
+            parts.append(wrapped("claims", claims_table(claims)))
     return "\n\n".join(parts)
+
+
+def _link(name: str, notebook: Notebook) -> str:
+    page = f"{name}_report" if report_cells(notebook) else name
+    return f"[{title_of(notebook)}](../notebooks/{page}.md)"
 
 
 def parameter_tables(notebooks: Mapping[str, Notebook]) -> str:

@@ -6,60 +6,111 @@ import html
 import json
 import re
 from collections.abc import Iterator, Mapping
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from ..notebook.records import record_of, records
-from ..notebook.sources import Cell, Notebook, tags
+from ..notebook.sources import Cell, Notebook, lesson_cells, report_cells, tags
 from ..running.execution import without_colours
 
 LONGEST_SHOWN = 25  # Lines of code.
-WORDS_ONLY = {"say", "claims", "result", "stop"}
+WORDS_ONLY = {"say", "claims", "result", "stop", "begin_report"}
 PRESENTATION = WORDS_ONLY | {"figure", "table", "explore", "claim", "judge", "open_inputs"}
 PARAMETERS = {"parameters", "injected-parameters"}
+# The class in the style sheet for each kind of record.
+STYLED = {
+    "caption": "caption",
+    "check": "check",
+    "claims": "claims",
+    "baselines": "claims",
+    "corrected": "claims",
+}
 
 
-def chapter_page(notebook: Notebook, name: str, folder: Path, links: str = "") -> str:
-    """Return the MyST Markdown of a page in ``folder``, and write its pictures in ``_images``.
+def chapter_pages(
+    notebook: Notebook, name: str, folder: Path, launchers: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """Return the MyST Markdown of the lesson and of any report, each under its page's name.
 
-    The title is followed by ``links``, any notice, the rest of the opening cell and the cover.
+    The pages belong in ``folder``, and their pictures are written in its ``_images``.
     """
-    pictures = (folder / "_images" / f"{name}-{number}.png" for number in range(1, 10_000))
+    stem = re.sub(r"\W", "_", name)
+    pictures = (folder / "_images" / f"{stem}-{number}.png" for number in count(1))
     ran = notebook["cells"]
     for last, _ in records(notebook, "stop"):
         ran = ran[: ran.index(last) + 1]
     outputs = [output for cell in ran for output in cell.get("outputs", [])]
     notices = [o["data"]["text/markdown"] for o in outputs if "notice" in record_of(o)]
-    covers = [outputs[i : i + 2] for i, o in enumerate(outputs) if record_of(o).get("cover")]
+    lesson = lesson_cells({"cells": ran})
+    report = report_cells({"cells": ran})
+
+    links = {"Download the notebook": f"{quote(name)}.ipynb"}
+    links |= {f"Open in {service}": address for service, address in (launchers or {}).items()}
+    if not report:
+        return {name: _page(lesson, [_buttons(links), *notices[:1]], pictures)}
+    to_report = _buttons(links | {"Reproduction report": f"{quote(name)}_report.html"})
+    to_lesson = _buttons(links | {"Lesson": f"{quote(name)}.html"})
+    return {
+        name: _page(lesson, [to_report, *notices[:1]], pictures),
+        f"{name}_report": _page(report, [to_lesson, *notices[:1]], pictures),
+    }
+
+
+def _page(cells: list[Cell], under_title: list[str], pictures: Iterator[Path]) -> str:
     opening = ""
-    if ran and ran[0]["cell_type"] == "markdown":
-        opening, ran = ran[0]["source"], ran[1:]
-    cut = title.end() if (title := re.search(r"(?m)^# .*", opening)) else 0
-    blocks = [opening[:cut], links, *notices[:1], opening[cut:]]
-    blocks += [wrapped("cover", text) for cover in covers[:1] for text in _outputs(cover, pictures)]
-    for fold, cells in groupby(ran, _fold):
-        text = "\n\n".join(block for cell in cells for block in _cell(cell, pictures))
+    if cells and cells[0]["cell_type"] == "markdown":
+        opening = cells[0]["source"]
+        cells = cells[1:]
+    title = re.search(r"(?m)^# .*", opening)
+    cut = title.end() if title else 0
+    blocks = [opening[:cut], *under_title, opening[cut:]]
+    for fold, group in groupby(cells, _fold):
+        parts = [block for cell in group for block in _cell(cell, pictures) if block]
+        text = "\n\n".join(_joined_folds(parts))
         blocks.append(_details(fold, fold.capitalize(), text) if fold else text)
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def notebook_links(name: str, launchers: Mapping[str, str] | None = None) -> str:
-    """Return buttons for the notebook beside a page, and for the services that can open it."""
-    links = [f'<a href="{quote(name)}.ipynb" download>Download the notebook</a>']
-    for service, address in (launchers or {}).items():
-        links.append(f'<a href="{html.escape(address)}">Open in {service}</a>')
-    return f'<div class="chapter-links">{"".join(links)}</div>'
+class _Folded(str):
+    """Code that the page shows only when the reader asks."""
 
 
-def figure_block(picture: bytes, path: Path, caption: str, alt: str, width: int | None) -> str:
-    """Write a PNG ``picture`` at ``path``, and return its figure for a page one folder up."""
+def _joined_folds(blocks: list[str]) -> Iterator[str]:
+    """Yield the blocks, with one fold for all the code that has nothing else between."""
+    for folded, run in groupby(blocks, lambda block: isinstance(block, _Folded)):
+        text = "\n\n".join(run)
+        yield _details("code", "Show the code", text) if folded else text
+
+
+def _buttons(links: Mapping[str, str]) -> str:
+    anchors = ""
+    for text, address in links.items():
+        download = " download" if text.startswith("Download") else ""
+        anchors += f'<a href="{html.escape(address)}"{download}>{text}</a>'
+    return f'<div class="chapter-links">{anchors}</div>'
+
+
+def figure_block(
+    picture: bytes, path: Path, caption: str, alt: str, width: int | None, phone: bytes = b""
+) -> str:
+    """Write a PNG ``picture`` at ``path``, and return its figure for a page one folder up.
+
+    A narrow screen shows the picture ``phone`` in its place, if there is one.
+    """
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(picture)
-    options = f":alt: {json.dumps(' '.join(alt.split()), ensure_ascii=False)}\n:figclass: result\n"
+    described = f":alt: {json.dumps(' '.join(alt.split()), ensure_ascii=False)}\n"
+    options = described + (":figclass: result wide\n" if phone else ":figclass: result\n")
     options += f":width: {width}px\n" if width else ""
-    return fence(f"{{figure}} {path.parent.name}/{path.name}\n{options}", caption)
+    figure = fence(f"{{figure}} {path.parent.name}/{path.name}\n{options}", caption)
+    if not phone:
+        return figure
+    narrow = path.with_stem(f"{path.stem}-phone")
+    narrow.write_bytes(phone)
+    image = fence(f"{{image}} {path.parent.name}/{narrow.name}\n{described}:class: phone", "")
+    return f"{image}\n\n{figure}"
 
 
 def fence(opening: str, text: str) -> str:
@@ -120,7 +171,7 @@ def _cell(cell: Cell, pictures: Iterator[Path]) -> Iterator[str]:
         case "show":
             yield code
         case "hide":
-            yield _details("code", "Show the code", code)
+            yield _Folded(code)
     if "starter" not in tags(cell):
         yield from _outputs(list(cell["outputs"]), pictures)
 
@@ -140,9 +191,11 @@ def _outputs(outputs: list[dict[str, Any]], pictures: Iterator[Path]) -> Iterato
         elif "image/png" in data:
             picture = base64.b64decode(data["image/png"])
             width = output["metadata"].get("image/png", {}).get("width")
-            yield figure_block(picture, next(pictures), caption, record.get("alt", ""), width)
+            phone = base64.b64decode(record.get("phone", ""))
+            alt = record.get("alt", "")
+            yield figure_block(picture, next(pictures), caption, alt, width, phone)
         elif "text/markdown" in data:
-            kind = next((key for key in ("caption", "claims", "check") if key in record), "")
+            kind = next((kind for key, kind in STYLED.items() if key in record), "")
             yield wrapped(kind, data["text/markdown"])
         elif "text/html" in data:
             yield fence("{raw} html", data["text/html"]) if data["text/html"] else ""

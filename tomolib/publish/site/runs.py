@@ -10,7 +10,13 @@ from ..._files import PathLike, check_output, output_folder, write_text
 from ...errors import InputError
 from ..notebook.parameters import check_values
 from ..notebook.records import claims_of, write_claims
-from ..notebook.sources import notebook_path, notebook_text, parameters_of, read_notebook
+from ..notebook.sources import (
+    notebook_path,
+    notebook_text,
+    parameters_of,
+    read_notebook,
+    report_cells,
+)
 from ..running.execution import Job, execute_all
 from ..running.progress import Progress
 from .alone import render_alone
@@ -24,7 +30,7 @@ def run_chapter(
     overwrite: bool = False,
     quiet: bool = False,
 ) -> Path:
-    """Execute one chapter, and write its notebook, its page and ``claims.json``.
+    """Execute one chapter, and write its notebook, its pages and ``claims.json``.
 
     Parameters
     ----------
@@ -42,7 +48,7 @@ def run_chapter(
     Returns
     -------
     pathlib.Path
-        The chapter's page.
+        The page of the chapter's lesson.
 
     Raises
     ------
@@ -58,7 +64,8 @@ def run_chapter(
     folder = Path(f"{name}-run" if out is None else out)
     if (folder / path.name).resolve() == path.resolve():
         raise InputError(f"the executed notebook would replace {path}. Choose another folder.")
-    check_output(folder, [path.name, f"{name}.html", "claims.json"], overwrite=overwrite)
+    pages = [f"{name}.html", f"{name}_report.html"] if report_cells(source) else [f"{name}.html"]
+    check_output(folder, [path.name, *pages, "claims.json"], overwrite=overwrite)
     with (
         Progress(f"Executing {name}", len(source["cells"]), quiet=quiet) as bar,
         closing(execute_all({name: job}, 1, on_cell=bar.advance)) as outcomes,
