@@ -1,13 +1,14 @@
-"""The process in which otter marks one notebook: ``python -m ... FOLDER BUNDLE``.
+"""The process in which otter marks one notebook: ``python -m ... FOLDER BUNDLE PARENT``.
 
 It reads ``submission.ipynb`` and writes ``result.json``. It ends, with all that the student's
-code started, when its standard input closes.
+code started, when a file ``stop`` appears in the folder or the process ``PARENT`` ends.
 """
 
 import json
 import os
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
@@ -23,9 +24,9 @@ KERNEL = (
 )
 
 
-def main(folder: Path, bundle: str) -> None:
+def main(folder: Path, bundle: str, parent: int) -> None:
     """Mark the notebook in ``folder``."""
-    threading.Thread(target=lambda: (os.read(0, 1), _end()), daemon=True).start()
+    threading.Thread(target=_watch, args=(folder, parent), daemon=True).start()
     sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     from nbclient.exceptions import DeadKernelError
     from otter.api import grade_submission
@@ -52,6 +53,19 @@ def main(folder: Path, bundle: str) -> None:
     _end()
 
 
+def _watch(folder: Path, parent: int) -> None:
+    """End this process when it is no longer wanted."""
+    # Waiting on standard input would be simpler. But on Windows, a thread that is blocked there
+    # stops NumPy and SciPy from loading (https://github.com/numpy/numpy/issues/24290).
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            if (folder / "stop").exists():
+                break
+            time.sleep(0.2)
+    _end()
+
+
 def _register_this_python(folder: Path) -> None:
     """Make the kernel "python3" this interpreter, whatever the user has registered."""
     spec = folder / "kernels" / "python3" / "kernel.json"
@@ -70,4 +84,4 @@ def _end() -> NoReturn:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2])
+    main(Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]))

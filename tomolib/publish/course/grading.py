@@ -137,17 +137,19 @@ def _run_once(
         (folder / "submission.ipynb").write_text(_file(notebook), encoding="utf-8")
         environment = os.environ | dict.fromkeys([*BLAS_THREADS, "NUMBA_NUM_THREADS"], "1")
         environment |= {"TMPDIR": name, "IPYTHONDIR": name, LIMIT_VARIABLE: str(timeout)}
-        command = [sys.executable, "-P", "-m", f"{__package__}._otter", name, str(bundle)]
+        arguments = [name, str(bundle), str(os.getpid())]
+        command = [sys.executable, "-P", "-m", f"{__package__}._otter", *arguments]
         deadline = time.monotonic() + START_SECONDS + CELLS_ALLOWED * timeout
         with (
             (folder / "log").open("wb") as log,
             subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
             ) as process,
         ):
             while process.poll() is None:
                 if stopping.wait(0.05) or time.monotonic() > deadline:
-                    return {"timed_out": True}  # Leaving the block closes its input, and ends it.
+                    (folder / "stop").touch()
+                    return {"timed_out": True}
         if not (folder / "result.json").exists():
             said = (folder / "log").read_text(encoding="utf-8", errors="replace").strip()
             return {"failure": said.rpartition("\n")[2][:300]}

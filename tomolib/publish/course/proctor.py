@@ -1,6 +1,5 @@
 """What runs in a submission's kernel: the real checks, and a limit on each cell's time."""
 
-import _thread
 import os
 import signal
 import sys
@@ -143,9 +142,10 @@ class Alarm:
 
 
 def _interrupt() -> None:
+    # Only a real signal also ends a sleep; `_thread.interrupt_main` does not.
     if sys.platform == "win32":
-        _thread.interrupt_main()
-    else:  # A real signal also ends a sleep.
+        signal.raise_signal(signal.SIGINT)
+    else:
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
 
