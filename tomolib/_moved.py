@@ -8,8 +8,16 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+_TIMES = "tomolib.field.formats.traveltimes"
+_VELOCITIES = "tomolib.field.formats.velocities"
+
 MODULES = {
     "tomolib.datasets": "tomolib.field.datasets",
+    f"{_TIMES}.orders": f"{_TIMES}.guess_columns",
+    f"{_TIMES}.physics": f"{_TIMES}.plausibility",
+    f"{_TIMES}.placing": f"{_TIMES}.geometry",
+    f"{_VELOCITIES}.orders": f"{_VELOCITIES}.guess_columns",
+    f"{_VELOCITIES}.settle": f"{_VELOCITIES}.units",
     "tomolib.formats": "tomolib.field.formats",
     "tomolib.inverse.priors": "tomolib.field.inversion.priors",
     "tomolib.picks": "tomolib.field.picks",

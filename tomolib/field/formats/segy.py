@@ -21,7 +21,7 @@ from ..lines import RmsPicks, VelocitySection
 from ..lines.rms_picks import MAX_PICKS
 from .headings import words
 from .velocities.labels import kinds_named, stated_velocity_unit
-from .velocities.settle import number_locations, settle_velocity_unit, two_way_factor
+from .velocities.units import number_locations, settle_velocity_unit, two_way_factor
 
 MAX_SAMPLES = 100_000_000
 MAX_TRACES = 500_000

@@ -15,11 +15,11 @@ from ...picks import METRES, SECONDS, Picks, implausible_velocity
 from ..records import LARGEST, Records, missing, read_one
 from ..sheets import Sheet, read_sheets
 from ..table import Columns
-from . import physics, plane, seisimager, sgt, units
+from . import plane, plausibility, seisimager, sgt, units
 from . import vertical as verticals
+from .geometry import place
 from .labels import COORDINATES, label, stated_vertical
 from .layouts import read_table
-from .placing import place
 from .stations import Geometry, Stations
 
 
@@ -94,11 +94,11 @@ def read_picks(
     plane.project(raw, length_unit)
     together = Survey(*verticals.ends(raw)).distances < 1 / LARGEST
     raw.leave_out(together, "the source and the receiver are at one place, but the time is not 0")
-    physics.leave_out_far_sensors(raw)
+    plausibility.leave_out_far_sensors(raw)
     picks = _as_picks(raw, verticals.depth_sign(raw, called, vertical), length_unit, time_unit)
     is_stated = vertical or sense or called not in (None, "y")
     is_assumed = raw.implied.get("sense") == "elevation" and not is_stated
-    doubts = physics.above_ground(picks, is_assumed) + implausible_velocity(picks)
+    doubts = plausibility.above_ground(picks, is_assumed) + implausible_velocity(picks)
     return replace(picks, warnings=(*picks.warnings, *doubts))
 
 
@@ -146,7 +146,7 @@ def _as_picks(raw: Records, down: int, length_unit: str, time_unit: str | None) 
     on_surface = verticals.on_surface(*verticals.ends(raw))
     speed = float(np.median(Survey(*verticals.ends(raw)).distances / raw.values["t"]))
     time_unit = units.settle_times(raw, time_unit, length_unit, speed, on_surface)
-    physics.check_speeds(raw, length_unit, time_unit)
+    plausibility.check_speeds(raw, length_unit, time_unit)
     errors = units.settle_errors(raw, time_unit)
     survey = Survey(*(points * (1, down) + 0.0 for points in verticals.ends(raw)))
     surface: Array | None = None

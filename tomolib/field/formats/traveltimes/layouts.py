@@ -10,7 +10,7 @@ from ..headings import LENGTHS, words
 from ..records import Records
 from ..sheets import Sheet
 from ..table import MARKS, Columns, Layout, Table, fill_down, find_table
-from . import orders, wide
+from . import guess_columns, wide
 from .labels import AXES, COORDINATES, NAMES, ROLES, VERTICALS, label
 from .stations import Geometry
 
@@ -119,15 +119,15 @@ def _checked(table: Table, layout: Layout, geometry: Geometry) -> Layout:
     unknown = [i for i in table.numeric if not table.labels[i].role]
     single = {role: found[0] for role, found in layout.items()}
     # Labels that are complete are doubted only in GEO-EAS files, where wrong ones are common.
-    doubted = table.kind == "GEO-EAS" and orders.unexplained(table.numbers, single) >= 1
+    doubted = table.kind == "GEO-EAS" and guess_columns.unexplained(table.numbers, single) >= 1
     if not lacking and not doubted and not (unknown and not {"sx", "s", "sid"} & set(layout)):
         return layout
     barred = {i for i, item in enumerate(table.labels) if item.role in _NO_GUESS and len(roles) > 1}
     numbers = table.numbers[:, : max(table.width, len(table.numeric))]
-    guesses = orders.from_numbers(numbers, barred, geometry.receivers is not None)
+    guesses = guess_columns.from_numbers(numbers, barred, geometry.receivers is not None)
     if table.kind == "table":
         guesses = [guess for guess in guesses if _agrees(guess, single)]
-    if not lacking and (len(guesses) != 1 or orders.unexplained(numbers, guesses[0]) > 0.6):
+    if not lacking and (len(guesses) != 1 or guess_columns.unexplained(numbers, guesses[0]) > 0.6):
         return layout
     if len(guesses) != 1:
         raise table.error(_unclear(table, layout, lacking, guesses))
@@ -141,7 +141,7 @@ def _checked(table: Table, layout: Layout, geometry: Geometry) -> Layout:
     return {role: [i] for role, i in guesses[0].items()}
 
 
-def _agrees(guess: orders.Order, headed: orders.Order) -> bool:
+def _agrees(guess: guess_columns.Order, headed: guess_columns.Order) -> bool:
     """Whether a guess leaves the time, and each end's x, where the headings have them."""
     if "sz" not in guess and set(headed) & set(COORDINATES) - {"sx", "rx"}:
         return False
@@ -151,7 +151,9 @@ def _agrees(guess: orders.Order, headed: orders.Order) -> bool:
     return all(found.get(role) == headed[role] for role in ("sx", "rx", "t") if role in headed)
 
 
-def _unclear(table: Table, layout: Layout, lacking: list[str], guesses: list[orders.Order]) -> str:
+def _unclear(
+    table: Table, layout: Layout, lacking: list[str], guesses: list[guess_columns.Order]
+) -> str:
     """Say what is missing, with advice that suits this table."""
     if guesses:
         ways = " or ".join(f"`columns={_describe(g, table.width)!r}`" for g in guesses[:3])
@@ -179,7 +181,7 @@ def _unclear(table: Table, layout: Layout, lacking: list[str], guesses: list[ord
     return f"{cause}, and the numbers do not show which is which. {advice}"
 
 
-def _describe(order: orders.Order, width: int) -> str:
+def _describe(order: guess_columns.Order, width: int) -> str:
     """Write an order as `columns` takes it."""
     roles = {i: role + "x" * (role in ("s", "r")) for role, i in order.items()}
     return ",".join(roles.get(i, "_") for i in range(max(width, *(i + 1 for i in roles))))

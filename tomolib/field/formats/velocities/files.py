@@ -13,7 +13,7 @@ from ..sheets import Sheet, read_sheets
 from ..table import Columns
 from . import cards, keyed, seismic_unix
 from .layouts import read_table
-from .settle import VELOCITY_UNITS, settle
+from .units import VELOCITY_UNITS, settle
 
 
 def read_rms_picks(

@@ -11,7 +11,7 @@ from ..headings import Label, words
 from ..records import Records, missing
 from ..sheets import Sheet, to_number
 from ..table import MARKS, Columns, Layout, Table, fill_down, find_table
-from . import orders
+from . import guess_columns
 from .labels import OTHER_KINDS, SPEEDS, label
 
 ROLES = ("cdp", "inline", "crossline", "time", "velocity")
@@ -72,7 +72,7 @@ def _measures(table: Table, claims: Layout, columns: Columns) -> Layout:
         return _pairs(table, times, speeds)
     if times and speeds:
         unheaded = columns is None and (times, speeds) == ([1], [2]) and not any(table.headings[3:])
-        across = orders.pairs_across(table) if unheaded else None
+        across = guess_columns.pairs_across(table) if unheaded else None
         return across or {
             "time": table.only("time", times),
             "velocity": table.only("velocity", speeds),
@@ -83,10 +83,10 @@ def _measures(table: Table, claims: Layout, columns: Columns) -> Layout:
         raise table.error(
             f"the labels ({table.listed()}) are those of first arrivals, which tomolib invert reads"
         )
-    guess = orders.from_numbers(table)
+    guess = guess_columns.from_numbers(table)
     for role in ("velocity", "time"):
         if table.labels[guess[role][0]].role.replace("rms", "velocity") not in ("", "other", role):
-            raise table.error(f"no column is headed as the {role}. {orders.advice(table)}")
+            raise table.error(f"no column is headed as the {role}. {guess_columns.advice(table)}")
     return guess
 
 
@@ -212,7 +212,7 @@ def _restore_thousands(table: Table) -> None:
 
 def _refuse_several_lines(table: Table, column: int, places: list[int]) -> None:
     names = [row.cell(column) for row in table.rows]
-    if len(set(names)) < len(names) and orders.splits(names, table.numbers[:, places]):
+    if len(set(names)) < len(names) and guess_columns.splits(names, table.numbers[:, places]):
         raise InputError(
             f"{table.sheet.name} holds several seismic lines (column {column + 1}) that share "
             "location numbers. Give each line its own file, or name the two columns inline and "
@@ -233,7 +233,7 @@ def _unlabelled_location(table: Table, layout: Layout) -> list[list[int]]:
         free = [
             i
             for i in free
-            if orders.is_steady(table.numbers[:, i])
+            if guess_columns.is_steady(table.numbers[:, i])
             and np.nanstd(np.clip(table.numbers[:, i], -1e12, 1e12))
         ]
         if not free and np.median(steps) > 0 and steps.min() < -np.nanmax(times) / 2:

@@ -6,7 +6,7 @@ from .... import _checks
 from ...._checks import Array
 from ..headings import LENGTHS, Label
 from ..records import Records, missing
-from . import orders
+from . import guess_columns
 from .labels import VERTICALS
 from .stations import ARGUMENT, Geometry, look_up
 
@@ -61,14 +61,14 @@ def _numbers_or_positions(raw: Records, geometry: Geometry) -> None:
         given = getattr(geometry, ARGUMENT[end]) is not None
         # Shots at 1, 12 and 24 are stations if the geophones are.
         with_geophones = end == "s" and "rid" in values and not {"rx", _along(raw)} & set(values)
-        numbered = orders.looks_numbered(values[end], some=with_geophones)
+        numbered = guess_columns.looks_numbered(values[end], some=with_geophones)
         if end + "x" in values or (end == "r" and end not in measured and _counts_only(raw)):
             del values[end]
         elif given or values[end].dtype.kind != "f" or (numbered and end not in measured):
             _rename(raw, end, end + "id")
     bare = [end for end in "sr" if end in values]
     if len(bare) == 2 and not _in_wells(raw):
-        like_wells = orders.like_wells(np.abs(values["s"] - values["r"]), values["t"])
+        like_wells = guess_columns.like_wells(np.abs(values["s"] - values["r"]), values["t"])
         if geometry.well_distance is not None or like_wells:
             for end in bare:
                 _rename(raw, end, end + "z")
@@ -159,7 +159,7 @@ def _from_offsets(raw: Records) -> None:
     ratio = LENGTHS[units[0]] / LENGTHS[units[1]] if set(units) <= set(LENGTHS) else 1
     shots, distance = raw.values["sx"] * ratio, raw.values[role]
     as_offset, as_position = (
-        orders.misfit(np.abs(d), raw.values["t"]) for d in (distance, distance - shots)
+        guess_columns.misfit(np.abs(d), raw.values["t"]) for d in (distance, distance - shots)
     )
     named, column = raw.labels[role].is_named, raw.labels[role].column
     _rename(raw, role, "rx")
