@@ -37,6 +37,18 @@ def test_published_numbers_rank_first_and_words_break_ties():
     assert tied.closest["a"] == 1
 
 
+def test_the_tie_break_decides_only_among_equally_close_readings():
+    def measured(reading, seed):
+        mismatch = [float("nan"), 2, 1][reading["d"]] + 5 * reading["a"] - seed * reading["b"]
+        return {"error": 10, "sign": reading["a"], "always": 0, "mismatch": mismatch}
+
+    assert TOY.search(measured, [0, 1]).closest == {"a": 1, "b": 0, "c": 0, "d": 0}
+    declared = replace(TOY, tie_break="mismatch")
+    assert declared.search(measured, [0, 1]).closest == {"a": 1, "b": 1, "c": 0, "d": 2}
+    with pytest.raises(InputError, match="must return mismatch"):
+        _ = declared.search(measure, [0]).closest
+
+
 def test_a_reading_that_needs_the_truth_is_ranked_but_is_never_the_closest():
     barred = replace(TOY.inputs[2], not_default=[{"value": 1, "reason": "It needs the truth."}])
     found = replace(TOY, inputs=[*TOY.inputs[:2], barred, TOY.inputs[3]]).search(measure, [1])

@@ -81,6 +81,9 @@ class Paper:
     fraction : list of list of str
         Groups of inputs that thin the readings evenly. A reading is kept if, in each group, the
         positions of its values add up to a multiple of the group's shortest list of values.
+    tie_break : str
+        The name of a measured quantity. Among readings that are equally close to the paper, the
+        one with its least mean ranks first. By default, the first declared does.
 
     Examples
     --------
@@ -97,6 +100,7 @@ class Paper:
     claims: list[Claim]
     search_seeds: int = 1
     fraction: list[list[str]] = field(default_factory=list)
+    tie_break: str = ""
 
     def readings(self, *, every: bool = False) -> list[Reading]:
         """Return the readings that the book runs or, with ``every``, all combinations."""
@@ -231,7 +235,7 @@ class Readings:
         """The indices of all readings, closest first.
 
         The most published numbers reproduced come first, and then the least distance from those
-        numbers. Claims in words only break ties.
+        numbers. Claims in words only break ties, and the paper's `tie_break` settles the rest.
         """
         return sorted(range(len(self.readings)), key=lambda i: self._shortfall(self.trials[i]))
 
@@ -248,7 +252,7 @@ class Readings:
         _checks.one_of(name, claims, "claim")
         return claims[name]
 
-    def _shortfall(self, trials: list[Measured]) -> tuple[int, float, int]:
+    def _shortfall(self, trials: list[Measured]) -> tuple[int, float, int, float]:
         missed: Counter[str] = Counter()
         distance = 0.0
         for claim in self.paper.claims:
@@ -257,7 +261,16 @@ class Readings:
                 tolerances = [np.fmin(claim.distances(trial), 1e9) for trial in trials]
                 # The logarithm keeps one wild number from outweighing all the others.
                 distance += sum(np.log1p(values).mean() for values in tolerances)
-        return missed["number"], round(float(distance), 6), missed["words"]
+        return missed["number"], round(float(distance), 6), missed["words"], self._tie(trials)
+
+    def _tie(self, trials: list[Measured]) -> float:
+        name = self.paper.tie_break
+        if not name:
+            return 0.0
+        if name not in trials[0]:
+            raise InputError(f"the measure must return {name}, the tie_break of {self.paper.name}")
+        mean = np.mean([trial[name] for trial in trials])
+        return float(np.nan_to_num(mean, nan=np.inf))
 
 
 def read_paper(name: str) -> dict[str, Any]:
