@@ -42,6 +42,9 @@ class Picks:
         What was assumed or left out when the picks were read.
     notes : tuple of str
         How the file was read, where there was no doubt.
+    zero_offset_times : tuple of float
+        The times picked at receivers that stand at their source, in ``time_unit``. They have no
+        ray, but they measure the time zero.
     """
 
     survey: Survey
@@ -53,6 +56,7 @@ class Picks:
     lines: NDArray[np.int64] | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    zero_offset_times: tuple[float, ...]
 
     def __init__(
         self,
@@ -65,6 +69,7 @@ class Picks:
         lines: ArrayLike | None = None,
         warnings: tuple[str, ...] = (),
         notes: tuple[str, ...] = (),
+        zero_offset_times: tuple[float, ...] = (),
     ) -> None:
         if not isinstance(survey, Survey):
             raise InputError(f"survey must be a tomolib.Survey, not {type(survey).__name__}")
@@ -86,6 +91,9 @@ class Picks:
             "lines": None if lines is None else _one_each(lines, n, "lines").astype(np.int64),
             "warnings": tuple(warnings),
             "notes": tuple(notes),
+            "zero_offset_times": tuple(
+                _checks.finite_array(zero_offset_times, "zero_offset_times").ravel().tolist()
+            ),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)

@@ -12,13 +12,13 @@ from ...._checks import Array
 from ....errors import InputError
 from ....survey import Survey
 from ...picks import METRES, SECONDS, Picks, implausible_velocity
-from ..records import LARGEST, Records, missing, read_one
+from ..records import LARGEST, Records, missing, name_lines, read_one
 from ..sheets import Sheet, read_sheets
 from ..table import Columns
 from . import plane, plausibility, seisimager, sgt, units
 from . import vertical as verticals
 from .geometry import place
-from .labels import COORDINATES, label, stated_vertical
+from .labels import AXES, COORDINATES, label, stated_vertical
 from .layouts import read_table
 from .stations import Geometry, Stations
 
@@ -92,6 +92,7 @@ def read_picks(
     panel = wanted[-1] if len(wanted) > is_chosen else None
     plane.choose_panel(raw, panel, "panel" if is_chosen else "sheet")
     plane.project(raw, length_unit)
+    zero_offset_times = _take_zero_offset_times(raw)
     together = Survey(*verticals.ends(raw)).distances < 1 / LARGEST
     raw.leave_out(together, "the source and the receiver are at one place, but the time is not 0")
     plausibility.leave_out_far_sensors(raw)
@@ -99,7 +100,7 @@ def read_picks(
     is_stated = vertical or sense or called not in (None, "y")
     is_assumed = raw.implied.get("sense") == "elevation" and not is_stated
     doubts = plausibility.above_ground(picks, is_assumed) + implausible_velocity(picks)
-    return replace(picks, warnings=(*picks.warnings, *doubts))
+    return replace(picks, warnings=(*picks.warnings, *doubts), zero_offset_times=zero_offset_times)
 
 
 def _stations_apart(sheets: list[Sheet]) -> tuple[list[Sheet], dict[str, Sheet]]:
@@ -124,9 +125,34 @@ def _read_sheet(sheet: Sheet, columns: Columns, geometry: Geometry) -> Records:
     return raw
 
 
+def _measures_time_zero(raw: Records) -> np.ndarray:
+    """Flag the picks whose receiver stands at their source, if their time is short."""
+    times = raw.values["t"]
+    at_source = times != -1  # That is a usual code for a trace without a pick.
+    for axis in AXES:
+        if "s" + axis in raw.values and "r" + axis in raw.values:
+            at_source &= raw.values["s" + axis] == raw.values["r" + axis]
+    others = times[~at_source & (times > 0) & ~missing(times)]
+    return at_source & (np.abs(times) < (np.percentile(others, 25) if others.size else 0))
+
+
+def _take_zero_offset_times(raw: Records) -> tuple[float, ...]:
+    rows = _measures_time_zero(raw)
+    times = tuple(raw.values["t"][rows].tolist())
+    if times:
+        raw.notes.append(
+            f"The picks at zero offset ({name_lines(raw.lines[rows])}) have no ray. They are "
+            "used only to measure the time zero."
+        )
+    raw.keep(~rows)
+    raw.leave_out(raw.values["t"] < 1e-15, "the time is zero, negative or missing")
+    return times
+
+
 def _leave_out_missing(raw: Records) -> None:
     times = raw.values["t"]
-    raw.leave_out(missing(times) | (times < 1e-15), "the time is zero, negative or missing")
+    too_early = (times < 1e-15) & ~_measures_time_zero(raw)
+    raw.leave_out(missing(times) | too_early, "the time is zero, negative or missing")
     values = {role: raw.values[role] for role in COORDINATES if role in raw.values}
     alike = {role: [v for r, v in values.items() if r[1:] == role[1:]] for role in values}
     lost = np.any([missing(values[role], alike[role]) for role in values], axis=0)

@@ -7,7 +7,7 @@ from ...._checks import Array
 from ..headings import LENGTHS, Label
 from ..records import Records, missing
 from . import guess_columns
-from .labels import VERTICALS
+from .labels import VERTICALS, is_downhole
 from .stations import ARGUMENT, Geometry, look_up
 
 
@@ -26,7 +26,9 @@ def place(raw: Records, geometry: Geometry) -> None:
         located = end + "x" in raw.values or _in_wells(raw) or (end == "r" and _along(raw))
         if end + "id" in raw.values and not located:
             look_up(raw, end, geometry)
-    if "sx" not in raw.values and "rx" not in raw.values and _in_wells(raw):
+    if is_downhole(raw.values):
+        _downhole(raw, geometry)
+    elif "sx" not in raw.values and "rx" not in raw.values and _in_wells(raw):
         _two_wells(raw, geometry.well_distance)
     elif geometry.well_distance is not None:
         raise raw.error("the file places both ends of its rays, so `well_distance` does not apply")
@@ -89,6 +91,23 @@ def _counts_only(raw: Records) -> bool:
     if not role or shots is None or {shots.dtype.kind, values["r"].dtype.kind} != {"f"}:
         return bool(role)
     return not np.allclose(np.abs(values["r"] - shots), np.abs(values[role]), equal_nan=True)
+
+
+def _downhole(raw: Records, geometry: Geometry) -> None:
+    """Put the hole at x = 0, and the source on the ground as far away as the user says."""
+    given = geometry.listed("s") if geometry.well_distance is None else [geometry.well_distance]
+    if given is None or len(given) != 1:
+        raise raw.error(
+            "the file gives only depths and times, as in a downhole test. Give the distance from "
+            "the source to the top of the hole, in the unit of the depths, with `well_distance`."
+        )
+    distance = _checks.positive(given[0], "the distance of the source", or_zero=True)
+    depth = "rz" if "rz" in raw.values else "rdepth"
+    unit = raw.labels.get(depth, Label()).unit
+    for role, value in {"sx": distance, "rx": 0.0, "s" + depth[1:]: 0.0}.items():
+        raw.values[role] = np.full(len(raw.lines), value)
+        raw.labels[role] = Label(unit=unit)
+    raw.notes.append(f"This is a downhole test, with the source {distance:g} from the hole.")
 
 
 def _two_wells(raw: Records, distance: float | None) -> None:

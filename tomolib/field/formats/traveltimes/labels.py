@@ -143,6 +143,12 @@ def _with_sense(role: str, parts: list[str]) -> str:
     return role
 
 
+def is_downhole(roles: Iterable[str]) -> bool:
+    """Tell whether the depth of the receivers is the only position that a table gives."""
+    places = set(roles) & {*COORDINATES, *NAMES, *AXES, "offset", "distance"}
+    return places in ({"depth"}, {"rdepth"}, {"rz"})
+
+
 def stated_vertical(titles: Iterable[str]) -> str | None:
     """Return "depth" or "elevation" if titles say that z is the one, and not also the other."""
     clauses = [" ".join(words(part)) for title in titles for part in re.split("[;,]", title)]

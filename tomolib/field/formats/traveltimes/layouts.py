@@ -11,7 +11,7 @@ from ..records import Records
 from ..sheets import Sheet
 from ..table import MARKS, Columns, Layout, Table, fill_down, find_table
 from . import guess_columns, wide
-from .labels import AXES, COORDINATES, NAMES, ROLES, VERTICALS, label
+from .labels import AXES, COORDINATES, NAMES, ROLES, VERTICALS, is_downhole, label
 from .stations import Geometry
 
 _ALONG = ("rx", "r", "rid", "x", "offset", "distance")
@@ -97,6 +97,8 @@ def _lacking(layout: Layout) -> list[str]:
     has = {e: {a for a in AXES if e + a in layout} for e in "sr"}
     down = {e: bool(has[e] & set(VERTICALS)) for e in "sr"}
     lacking = [] if any(role in layout for role in _ALONG) or all(down.values()) else ["rx"]
+    if is_downhole(layout):
+        lacking = []
     if "sx" in layout and not any(role in layout for role in _ALONG):
         lacking = ["rx"]
     if bool(has["s"] & {"y", "north"}) != bool(has["r"] & {"y", "north"}):

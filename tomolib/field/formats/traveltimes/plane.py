@@ -11,6 +11,7 @@ from ..records import Records
 # Sensors may lie this far from the plane, as a share of its length: wells drift, lines bend.
 _OFF_PLANE = 0.05
 _MOST_PANELS = 30
+_MOST_SHORTENING = 0.1  # Of an offset, when a crooked line is projected onto a plane.
 
 
 class Line(NamedTuple):
@@ -40,6 +41,9 @@ def choose_panel(raw: Records, panel: str | int | None, argument: str) -> None:
     flat = _is_flat(ends)
     names = raw.values.get("panel")
     if names is None or len(set(names)) == 1:
+        if not flat and panel is None and _is_one_crooked_line(ends):
+            _accept_crooked_line(raw, ends)
+            return
         names = names if flat else _planes(ends, raw.name)
     found = ["1"] if names is None else list(dict.fromkeys(names.tolist()))
     wanted = None if panel is None else str(panel).strip().lower()
@@ -61,6 +65,34 @@ def choose_panel(raw: Records, panel: str | int | None, argument: str) -> None:
         f"{raw.name} {cause} {len(found)} panels{'' if flat else ' in different vertical planes'}: "
         f"{listed}. Choose one with `{argument}`, as in `{argument}={found[0]!r}`"
         + (f", or take them as one survey with `{argument}='all'`." if flat else ".")
+    )
+
+
+def _is_one_crooked_line(ends: Array) -> bool:
+    """Whether the receivers follow one another along a line, and rays cross its bends."""
+    receivers = np.unique(ends[1], axis=0)
+    along = _best_line(ends).along(receivers)
+    steps = np.hypot(*np.diff(receivers[along.argsort()], axis=0).T)
+    if len(receivers) < 6 or steps.sum() > 1.6 * np.ptp(along) or steps.max() > steps.sum() / 4:
+        return False
+    shots = np.unique(ends[0], axis=0, return_inverse=True)[1].ravel()
+    return not all(_is_flat(ends[:, shots == shot]) for shot in np.unique(shots))
+
+
+def _accept_crooked_line(raw: Records, ends: Array) -> None:
+    offsets = np.hypot(*(ends[1] - ends[0]).T)
+    sources, receivers = _best_line(ends).along(ends)
+    long = offsets > np.median(offsets) / 2
+    shortening = np.max(1 - np.abs(receivers - sources)[long] / offsets[long])
+    if shortening > _MOST_SHORTENING:
+        raise raw.error(
+            "the line is too crooked to invert in one vertical plane, where offsets would be up "
+            f"to {shortening:.0%} too short. Put the picks of each straight part in a file of "
+            "their own."
+        )
+    raw.warnings.append(
+        f"The line is crooked. In the plane of the image, offsets are up to {shortening:.0%} too "
+        "short, so velocities may be too low by as much."
     )
 
 
