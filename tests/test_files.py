@@ -1,6 +1,8 @@
+import errno
 import os
 from concurrent.futures import ThreadPoolExecutor
 
+import filelock
 import pytest
 
 from tomolib import InputError
@@ -40,6 +42,16 @@ def test_runs_that_save_to_one_folder_take_turns(tmp_path):
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(count, range(30)))
     assert contents(tmp_path) == {"a": "30", "b": "30"}
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".tomolib-files", "a", "b"]
+
+
+def test_a_disk_that_cannot_lock_is_still_written(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
+    publish(tmp_path, {"a": "1"})
+    assert contents(tmp_path) == {"a": "1"}
 
 
 def test_a_failure_leaves_no_folder(tmp_path):

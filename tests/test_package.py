@@ -87,14 +87,24 @@ def test_the_extra_that_a_message_names_brings_the_package(module, extra):
     assert canonicalize_name(package) in packages_of(extra) <= packages_of("all") | {package}
 
 
-def test_every_requirement_is_pinned_within_its_range():
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")],
+)
+def test_every_requirement_is_pinned_within_its_range(system, machine):
+    def applying(texts):
+        platform = {"sys_platform": system, "platform_machine": machine}
+        found = map(Requirement, texts)
+        return [item for item in found if not item.marker or item.marker.evaluate(platform)]
+
     lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
-    pins = dict(line.split(" ;")[0].split("==") for line in lines if not line.startswith("#"))
+    pinned = applying(line for line in lines if not line.startswith("#"))
+    pins = {pin.name: str(pin.specifier).removeprefix("==") for pin in pinned}
+    assert len(pins) == len(pinned)
     extras = PROJECT["optional-dependencies"].values()
-    for text in [*PROJECT["dependencies"], *(text for extra in extras for text in extra)]:
-        requirement = Requirement(text)
-        if requirement.name != "tomolib":
-            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+    for needed in applying([*PROJECT["dependencies"], *(text for e in extras for text in e)]):
+        if needed.name != "tomolib":
+            assert pins[canonicalize_name(needed.name)] in needed.specifier
 
 
 def test_the_citation_names_this_version():

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import shutil
-import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -16,6 +15,7 @@ PathLike = str | os.PathLike[str]
 
 # Checksums of what tomolib wrote in a folder: a file that still matches holds nobody's work.
 MANIFEST = ".tomolib-files"
+LOCK = ".tomolib-lock"
 
 
 @contextmanager
@@ -120,23 +120,19 @@ def checksum(path: Path) -> str:
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Hold a lock that the system releases, should this process die."""
+    from filelock import FileLock  # Slow to import, and needed only here.
+
+    path = folder / LOCK
     with ExitStack() as held:
-        if sys.platform == "win32":
-            import msvcrt
-
-            file = held.enter_context((folder / ".tomolib-lock").open("ab"))
-            while True:
-                with suppress(OSError):  # Each try waits ten seconds.
-                    msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
-                    break
-        else:
-            import fcntl
-
-            handle = os.open(folder, os.O_RDONLY)
-            held.callback(os.close, handle)
-            with suppress(OSError):  # Some network disks lock nothing.
-                fcntl.flock(handle, fcntl.LOCK_EX)
-        yield
+        with suppress(OSError):  # Some network disks cannot lock, and we write without a lock.
+            held.enter_context(FileLock(path))
+        try:
+            yield
+        finally:
+            # On Unix the file can be removed safely only while the lock is held. Windows refuses
+            # that, and there filelock removes the file when it releases the lock.
+            with suppress(OSError):
+                path.unlink()
 
 
 def _publish(stage: Path, out: Path, overwrite: bool, replaces: list[str]) -> None:
