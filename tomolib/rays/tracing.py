@@ -62,6 +62,8 @@ def trace(
         Eikonal: compute the times on cells this many times smaller. The default is 1.
     surface : array_like, shape (n, 2)
         Eikonal: ``(x, z)`` along the ground, in the length unit. No ray enters a cell above it.
+    precision : {"double", "single"}
+        Eikonal: of the time fields; see :func:`traveltime_fields`. The results are doubles.
     smoothing, step, capture : float
         Shooting: the width over which slowness is smoothed, the length of a step, and the radius
         within which a ray has reached its receiver, all in cells.

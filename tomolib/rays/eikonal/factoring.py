@@ -10,37 +10,57 @@ import math
 import numpy as np
 
 from ..._checks import Array
-from .._jit import kernel
-from .medium import Medium, touching
+from .._jit import inlined, kernel
+from .medium import Medium, in_lane, touching
 from .update import earlier
+
+
+@inlined
+def _in_every_lane(values: Array, room: Array, lanes: int) -> Array:
+    """Return a flat row with a value in each lane. A row that all lanes share is repeated."""
+    if len(values) == len(room):
+        return values
+    for lane in range(lanes):
+        for j in range(len(values)):
+            room[j * lanes + lane] = values[j]
+    return room
 
 
 @kernel
 def factor_cells(medium: Medium, sources: Array, s0: Array, out: Array) -> None:
-    """Fill ``out``, of shape ``(nz, nx, lanes)``, with the s² of each cell for each source."""
+    """Fill ``out``, of shape ``(nz, nx, lanes)``, with the s² of each cell in each lane.
+
+    There is either a source for each lane, or one for all.
+    """
     nz, nx, lanes = out.shape
+    count = len(sources)
     # Rows are flat, with the lane innermost, so that the loops vectorize for any number of lanes.
     xx = (((np.arange(nx + 1.0).reshape(-1, 1) - sources[:, 0]) * medium.dx) ** 2).ravel()
     zs = (np.zeros((nx + 1, 1)) + sources[:, 1]).ravel()
     q = (np.zeros((nx, 1)) + s0).ravel()
-    top, base, s = np.empty_like(xx), np.sqrt(xx + (zs * medium.dz) ** 2), np.empty_like(q)
+    top, base = np.empty_like(xx), np.sqrt(xx + (zs * medium.dz) ** 2)
+    k_of_sources = np.empty(nx * count)
+    k_room = np.empty(nx * lanes)
+    s_room = np.empty(nx * lanes, medium.cells.dtype)
     per_dx, per_dz = 0.5 / medium.dx, 0.5 / medium.dz
     for i in range(nz):
         top, base = base, top
         for n in range(len(base)):
             base[n] = math.sqrt(xx[n] + ((i + 1 - zs[n]) * medium.dz) ** 2)
-        for lane in range(lanes):
-            for j in range(nx):
-                s[j * lanes + lane] = medium.cells[i, j]
-        row, top_right, base_right = out[i].ravel(), top[lanes:], base[lanes:]
-        for n in range(len(row)):
+        top_right, base_right = top[count:], base[count:]
+        for n in range(len(k_of_sources)):
             down, up = base_right[n] - top[n], top_right[n] - base[n]
-            k = ((down + up) * per_dx) ** 2 + ((down - up) * per_dz) ** 2
-            row[n] = s[n] ** 2 - earlier(s[n], q[n]) ** 2 * (1 - k)
+            k_of_sources[n] = ((down + up) * per_dx) ** 2 + ((down - up) * per_dz) ** 2
+        k = _in_every_lane(k_of_sources, k_room, lanes)
+        s = _in_every_lane(medium.cells[i].ravel(), s_room, lanes)
+        row = out[i].ravel()
+        for n in range(len(row)):
+            row[n] = s[n] ** 2 - earlier(s[n], q[n]) ** 2 * (1 - k[n])
     for lane in range(lanes):  # In the source's own cells, keep the exact times.
-        for i in range(*touching(sources[lane, 1], nz)):
-            for j in range(*touching(sources[lane, 0], nx)):
-                out[i, j, lane] = max(out[i, j, lane], medium.cells[i, j] ** 2)
+        x, z = sources[lane % count]
+        for i in range(*touching(z, nz)):
+            for j in range(*touching(x, nx)):
+                out[i, j, lane] = max(out[i, j, lane], in_lane(medium.cells, i, j, lane) ** 2)
 
 
 @kernel

@@ -10,7 +10,10 @@ from .._jit import inlined, kernel
 
 
 class Medium(NamedTuple):
-    """Slowness on a grid whose cells measure ``dx`` by ``dz``."""
+    """Slowness on a grid whose cells measure ``dx`` by ``dz``.
+
+    A stack of models has one more index on each array: the last one, which is the model's *lane*.
+    """
 
     cells: Array  # (nz, nx)
     horizontal: Array  # (nz + 1, nx): along the horizontal edges
@@ -18,8 +21,36 @@ class Medium(NamedTuple):
     twist: Array  # (nz + 1, nx + 1): a time, which is large where a cell juts out at a node
     dx: float
     dz: float
-    quickest_crossing: float  # The least time in which a wave crosses a cell
     second_order: bool
+
+
+@inlined
+def in_lane(values: Array, i: int, j: int, lane: int) -> float:
+    """Return one entry of a medium's array. A single model is the same in every lane."""
+    if values.ndim == 2:  # This is decided when the kernel is compiled.
+        return values[i, j]
+    return values[i, j, lane]
+
+
+@inlined
+def _whole_lane(values: Array, lane: int) -> Array:
+    if values.ndim == 2:
+        return values
+    return values[:, :, lane]
+
+
+@inlined
+def model_in_lane(medium: Medium, lane: int) -> Medium:
+    """Return the single model that a lane holds, without copying it."""
+    return Medium(
+        _whole_lane(medium.cells, lane),
+        _whole_lane(medium.horizontal, lane),
+        _whole_lane(medium.vertical, lane),
+        _whole_lane(medium.twist, lane),
+        medium.dx,
+        medium.dz,
+        medium.second_order,
+    )
 
 
 @inlined
@@ -46,30 +77,49 @@ def _edge_slowness(s: Array, second_order: bool) -> Array:
 
 
 @kernel
-def _twist(s: Array, side: float) -> Array:
+def _twist(s: Array, lanes: int, side: float) -> Array:
     """Return the time by which a slow cell juts out at each node; its sign tells the diagonal.
 
     The mixed difference is of second order in a smooth medium, and zero along a flat interface.
+    In the rows of ``s``, neighbouring cells are ``lanes`` entries apart.
     """
-    twist = np.zeros((s.shape[0] + 1, s.shape[1] + 1))
+    twist = np.zeros((s.shape[0] + 1, s.shape[1] + lanes))
     for i in range(s.shape[0] - 1):
-        for j in range(s.shape[1] - 1):
-            falling, rising = (s[i, j], s[i + 1, j + 1]), (s[i + 1, j], s[i, j + 1])
+        top_left, top_right = s[i], s[i, lanes:]
+        base_left, base_right = s[i + 1], s[i + 1, lanes:]
+        nodes = twist[i + 1, lanes:]
+        for n in range(len(top_right)):
+            falling = top_left[n], base_right[n]
+            rising = base_left[n], top_right[n]
             mixed = (falling[0] + falling[1]) - (rising[0] + rising[1])
-            twist[i + 1, j + 1] = side * _limited(mixed, max(*falling) - max(*rising))
+            nodes[n] = side * _limited(mixed, max(*falling) - max(*rising))
     return twist
 
 
-def make_medium(slowness: Array, dx: float, dz: float, second_order: bool) -> Medium:
+def make_medium(
+    slowness: Array, dx: float, dz: float, second_order: bool, real: type = np.float64
+) -> Medium:
     """Give each edge the slowness of its faster side, which carries head waves.
 
     With ``second_order``, each side is first extended to the edge along its own trend. A sharp
     interface is unchanged, but a sampled gradient does not act as a staircase of refractors.
     """
-    horizontal = _edge_slowness(slowness, second_order)
-    vertical = _edge_slowness(np.ascontiguousarray(slowness.T), second_order).T.copy()
-    twist, quickest = _twist(slowness, min(dx, dz)), min(dx, dz) * float(slowness.min())
-    return Medium(slowness, horizontal, vertical, twist, dx, dz, quickest, second_order)
+    nz, nx, *lanes = slowness.shape
+    # The kernels take flat rows, so that the same loops serve one model and a stack.
+    rows = np.ascontiguousarray(slowness, float).reshape(nz, -1)
+    columns = np.ascontiguousarray(slowness.swapaxes(0, 1), float).reshape(nx, -1)
+    horizontal = _edge_slowness(rows, second_order).reshape(nz + 1, nx, *lanes)
+    vertical = _edge_slowness(columns, second_order).reshape(nx + 1, nz, *lanes)
+    twist = _twist(rows, math.prod(lanes), min(dx, dz)).reshape(nz + 1, nx + 1, *lanes)
+    return Medium(
+        np.ascontiguousarray(slowness, real),
+        np.ascontiguousarray(horizontal, real),
+        np.ascontiguousarray(vertical.swapaxes(0, 1), real),
+        np.ascontiguousarray(twist, real),
+        dx,
+        dz,
+        second_order,
+    )
 
 
 @inlined

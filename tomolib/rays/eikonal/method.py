@@ -1,10 +1,9 @@
 """Run the eikonal kernels over a survey."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ... import _checks
@@ -13,89 +12,12 @@ from ..._memory import check_fits
 from ...errors import InputError
 from ...grid import Grid
 from ...survey import Survey
-from .._jit import map_threads, thread_count
-from ..ground import air_cells, check_buried, ground_depth, ground_line
+from ..ground import ground_depth
 from ..result import Paths, Rays
 from .backtrace import follow_rays, times_at
-from .fields import PRECISIONS, SCHEMES, Point, Solver, batches
-from .medium import make_medium
+from .fields import Point
+from .forward import Forward
 from .rows import matrix_rows
-
-Result = TypeVar("Result")
-Indices = NDArray[np.intp]
-
-_AIR = 1e4  # Times the slowest ground: no path through air can then be the earliest.
-
-
-class _Model:
-    """A velocity model made ready for the kernels, on a grid ``refine`` times finer."""
-
-    def __init__(
-        self,
-        grid: Grid,
-        slowness: Array,
-        threads: int | None,
-        scheme: str = "factored",
-        refine: int = 1,
-        surface: ArrayLike | None = None,
-    ) -> None:
-        _checks.one_of(scheme, SCHEMES, "scheme")
-        self.grid, self.scheme, self.threads = grid.refined(refine), scheme, thread_count(threads)
-        check_fits(8 * self.grid.size * (5 + 4 * self.threads), f"{self.grid.size:,} forward cells")
-        fine = slowness.repeat(refine, axis=0).repeat(refine, axis=1) if refine > 1 else slowness
-        self.line = None if surface is None else ground_line(surface)
-        if self.line is not None:
-            fine = np.where(air_cells(self.grid, self.line), _AIR * slowness.max(), fine)
-        self.medium = make_medium(fine, self.grid.dx, self.grid.dz, scheme == "factored")
-
-    def each_batch(
-        self, sources: Array, work: Callable[[Indices, Solver], None], precision: str = "double"
-    ) -> None:
-        """Call ``work(indices, solver)`` for each batch of sources, on threads."""
-        waiting = iter(found := batches(sources, self.grid.shape))
-
-        def run(_: int) -> None:
-            solver = Solver(self.medium, self.scheme, precision)
-            for indices in waiting:
-                work(indices, solver)
-
-        map_threads(run, range(min(self.threads, len(found))), self.threads)
-
-    def each_gather(
-        self, survey: Survey, work: Callable[[Array, Point, Array], Result]
-    ) -> tuple[list[Result], Indices, bool]:
-        """Call ``work(field, source, receivers)`` for each distinct source.
-
-        With fewer receivers than sources the two trade places, which reciprocity allows. Returns
-        the results, each ray's place among the gathers' rays, and whether they were traded.
-        """
-        if self.line is not None:
-            check_buried(self.grid, self.line, survey.sources, "source")
-            check_buried(self.grid, self.line, survey.receivers, "receiver")
-        ends = (
-            self.grid.locate(survey.sources, "source"),
-            self.grid.locate(survey.receivers, "receiver"),
-        )
-        distinct = [np.unique(end[:, 0] + 1j * end[:, 1], return_inverse=True) for end in ends]
-        traded = len(distinct[1][0]) < len(distinct[0][0])
-        (sources, gather), receivers = distinct[traded], ends[not traded]
-        order = np.argsort(gather, kind="stable")
-        gathers = np.split(receivers[order], np.cumsum(np.bincount(gather))[:-1])
-
-        points = np.column_stack([sources.real, sources.imag])
-        results: dict[int, Result] = {}
-        room: dict[Solver, Array] = {}  # Each thread reuses its own: fresh memory is slow to touch.
-
-        def solve(indices: Indices, solver: Solver) -> None:
-            if len(room.get(solver, ())) < len(indices):
-                room[solver] = np.empty((len(indices), self.grid.nz + 1, self.grid.nx + 1))
-            fields = room[solver][: len(indices)]
-            solver.solve(points[indices], fields, np.arange(len(indices)))
-            for k, field in zip(indices, fields, strict=True):
-                results[k] = work(field, (points[k, 0], points[k, 1]), gathers[k])
-
-        self.each_batch(points, solve)
-        return [results[k] for k in range(len(points))], np.argsort(order), traded
 
 
 def traveltime_fields(
@@ -139,13 +61,14 @@ def traveltime_fields(
     slowness = 1 / grid.cell_array(velocity, "velocity", positive=True)
     places = grid.locate(sources, "source")
     shape = (len(places), grid.nz + 1, grid.nx + 1)
-    _checks.one_of(precision, tuple(PRECISIONS), "precision")
-    real = np.dtype(PRECISIONS[precision])
+    forward = Forward(grid, threads, scheme, precision=precision)
+    real = np.dtype(forward.real)
     check_fits(real.itemsize * np.prod(shape, dtype=float), f"time fields of shape {shape}")
     fields = np.empty(shape, real)
-    model = _Model(grid, slowness, threads, scheme)
-    model.each_batch(
-        places, lambda batch, solver: solver.solve(places[batch], fields, batch), precision
+    forward.each_batch(
+        forward.medium(slowness),
+        places,
+        lambda batch, solver: solver.solve(places[batch], fields, batch),
     )
     return fields
 
@@ -159,21 +82,25 @@ def traveltimes(
     refine: int = 1,
     surface: ArrayLike | None = None,
     threads: int | None = None,
+    precision: str = "double",
 ) -> Array:
     """Solve |∇T| = 1/v for the first arrivals of a survey, without tracing its rays.
 
     Parameters
     ----------
     grid : Grid
-    velocity : array_like, shape (nz, nx)
-        Velocity of each cell, in length unit per time unit.
+    velocity : array_like, shape (nz, nx) or (n_models, nz, nx)
+        Velocity of each cell, in length unit per time unit. A stack of models gives the same times
+        as one call for each, but is much quicker, because eight models are solved at once.
     survey : Survey
     scheme, refine, surface, threads
         As in :func:`trace`.
+    precision : {"double", "single"}
+        Of the arithmetic; see :func:`traveltime_fields`. The times are returned as doubles.
 
     Returns
     -------
-    ndarray, shape (n_rays,)
+    ndarray, shape (n_rays,) or (n_models, n_rays)
         In the time unit.
 
     Examples
@@ -183,11 +110,30 @@ def traveltimes(
     >>> grid, survey = Grid(1, 2, 100.0, 100.0), Survey([(0, 0)], [(0, 200)])
     >>> traveltimes(grid, [[1000.0], [2000.0]], survey).round(6)
     array([0.15])
+
+    A stack of two models gives a row of times for each:
+
+    >>> traveltimes(grid, [[[1000.0], [2000.0]], [[1000.0], [4000.0]]], survey).round(6)
+    array([[0.15 ],
+           [0.125]])
     """
-    slowness = 1 / grid.cell_array(velocity, "velocity", positive=True)
-    model = _Model(grid, slowness, threads, scheme, refine, surface)
-    times, place, _ = model.each_gather(survey, lambda *gather: times_at(model.medium, *gather))
-    return np.concatenate(times)[place]
+    velocity = _checks.finite_array(velocity, "velocity")
+    forward = Forward(grid, threads, scheme, refine, surface, precision)
+    gathers = forward.gathers(survey)
+    if velocity.ndim == 3:
+        _check_stack(grid, velocity)
+        return forward.times_of_stack(velocity, gathers)
+    return forward.times(grid.cell_array(velocity, "velocity", positive=True), gathers)
+
+
+def _check_stack(grid: Grid, velocities: Array) -> None:
+    if velocities.shape[1:] != grid.shape:
+        raise InputError(
+            f"velocity has shape {velocities.shape}, but a stack of models on this grid must have "
+            f"shape (n_models, {grid.nz}, {grid.nx})"
+        )
+    for index in np.flatnonzero(velocities.min(axis=(1, 2)) <= 0):
+        grid.cell_array(velocities[index], f"the velocity of model {index}", positive=True)
 
 
 def eikonal_rays(
@@ -200,10 +146,11 @@ def eikonal_rays(
     scheme: str = "factored",
     refine: int = 1,
     surface: ArrayLike | None = None,
+    precision: str = "double",
 ) -> Rays:
     """Read each time from its source's field, and trace its ray back through that field."""
-    model = _Model(grid, slowness, threads, scheme, refine, surface)
-    fine, medium = model.grid, model.medium
+    forward = Forward(grid, threads, scheme, refine, surface, precision)
+    fine, medium = forward.grid, forward.medium(slowness)
     merge = _merge_factors(fine, matrix_grid)
     check_fits(50 * survey.distances.sum() / min(fine.dx, fine.dz), f"{len(survey):,} rays")
 
@@ -217,19 +164,21 @@ def eikonal_rays(
         points[:, 1] = fine.z0 + fine.dz * points[:, 1]
         return times_at(medium, field, source, receivers), points, counts, rows
 
-    gathers, place, traded = model.each_gather(survey, work)
-    times, points, counts = (np.concatenate([gather[k] for gather in gathers]) for k in range(3))
-    matrix = sparse.vstack([gather[3] for gather in gathers], format="csr")
-    del gathers
+    gathers = forward.gathers(survey)
+    place = gathers.place
+    results = forward.each_gather(medium, gathers, work)
+    times, points, counts = (np.concatenate([result[k] for result in results]) for k in range(3))
+    matrix = sparse.vstack([result[3] for result in results], format="csr")
+    del results
     if (np.diff(place) < 0).any():
         matrix = matrix[place]
 
     stops = np.cumsum(counts)
     starts = stops - counts
-    if not traded:  # The rays were followed from their receivers.
+    if not gathers.traded:  # The rays were followed from their receivers.
         points, starts, stops = points[::-1], len(points) - stops, len(points) - starts
-    if model.line is not None:  # A cell that the ground cuts counts as ground all through.
-        points[:, 1] = np.maximum(points[:, 1], ground_depth(model.line, points[:, 0]))
+    if forward.line is not None:  # A cell that the ground cuts counts as ground all through.
+        points[:, 1] = np.maximum(points[:, 1], ground_depth(forward.line, points[:, 0]))
     starts, stops = starts[place], stops[place]
     points[starts], points[stops - 1] = survey.sources, survey.receivers
     return Rays(times[place], matrix, Paths(points, starts, stops), np.ones(len(survey), bool))

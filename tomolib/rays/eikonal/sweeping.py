@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from .._jit import inlined, kernel
+from .._jit import LANES, inlined, kernel
 from .medium import Medium
 from .tiles import FALL, RISE_X, RISE_Z, SIDE_FALL, Batch, Way, relax_tile
 
@@ -25,26 +25,29 @@ class _Tiling(NamedTuple):
     rows: int
     columns: int
     first_way: Way
-    slack: float
+    slack: Array  # For each lane, the fall of a time that starts no further sweep.
     due: NDArray[np.uint8]  # The ways that each tile still needs in each lane, and a border.
 
 
-def sweep_until_settled(medium: Medium, batch: Batch, sources: Array) -> None:
-    """Lower the times round ``sources``, which share a quarter of the grid, to first arrivals."""
-    nz, nx = medium.cells.shape
-    rows, columns = 4, 16 if nx < 512 else 64  # Long rows stream better from main memory.
-    # Mirrored problems are swept in mirrored order, and so give mirrored fields.
-    first = 1 if 2 * sources[0, 1] <= nz else -1, 1 if 2 * sources[0, 0] <= nx else -1
-    shape = math.ceil(nz / rows) + 2, math.ceil(nx / columns) + 2, len(sources)
-    due = np.full(shape, _EVERY_WAY, np.uint8)
-    batch.start.fill(math.inf)
-    tiling = _Tiling(rows, columns, first, _SETTLED * medium.quickest_crossing, due)
-    _sweep_every_way(medium, batch, sources, tiling)
+def settled_fall(medium: Medium) -> Array:
+    """Return, for each lane, the fall of a time that is too small to start another sweep."""
+    least_slowness = medium.cells.min(axis=0).min(axis=0)
+    quickest_crossing = min(medium.dx, medium.dz) * least_slowness
+    return np.full(LANES, _SETTLED * quickest_crossing, float)
 
 
 @kernel
-def _sweep_every_way(medium: Medium, batch: Batch, sources: Array, tiling: _Tiling) -> None:
-    first_down, first_right = tiling.first_way
+def sweep_until_settled(medium: Medium, batch: Batch, sources: Array, slack: Array) -> None:
+    """Lower the times round ``sources``, which share a quarter of the grid, to first arrivals."""
+    nz, nx = medium.cells.shape[:2]
+    rows, columns = 4, 16 if nx < 512 else 64  # Long rows stream better from main memory.
+    # Mirrored problems are swept in mirrored order, and so give mirrored fields.
+    first_down = 1 if 2 * sources[0, 1] <= nz else -1
+    first_right = 1 if 2 * sources[0, 0] <= nx else -1
+    shape = math.ceil(nz / rows) + 2, math.ceil(nx / columns) + 2, len(sources)
+    due = np.full(shape, _EVERY_WAY, np.uint8)
+    tiling = _Tiling(rows, columns, (first_down, first_right), slack, due)
+    batch.start.fill(math.inf)
     for down in (first_down, -first_down):
         for right in (first_right, -first_right):
             _sweep(medium, batch, sources * np.array([right, down]), (down, right), tiling)
@@ -66,7 +69,7 @@ def _span(tile: int, size: int, cells: int, first_way: int, way: int) -> tuple[i
 @kernel
 def _sweep(medium: Medium, batch: Batch, origins: Array, way: Way, tiling: _Tiling) -> None:
     """Sweep the tiles that are due, in each lane beyond its origin: x and z, times the way."""
-    (nz, nx), (down, right) = medium.cells.shape, way
+    (nz, nx), (down, right) = medium.cells.shape[:2], way
     start, report, due = batch.start, batch.report, tiling.due
     vertical, horizontal = _DOWN if down > 0 else _UP, _RIGHT if right > 0 else _LEFT
     this_way = vertical & horizontal
@@ -84,9 +87,9 @@ def _sweep(medium: Medium, batch: Batch, origins: Array, way: Way, tiling: _Tili
                 continue
             relax_tile(medium, batch, (row, column, height, width), way)
             for lane in range(len(origins)):
-                if report[SIDE_FALL, lane] > tiling.slack:
+                if report[SIDE_FALL, lane] > tiling.slack[lane]:
                     due[m - 1 : m + 2, n - 1 : n + 2, lane] = _EVERY_WAY
-                elif report[FALL, lane] > tiling.slack:
+                elif report[FALL, lane] > tiling.slack[lane]:
                     due[m, n, lane] = due[m + down, n + right, lane] = _EVERY_WAY
                     due[m + down, n, lane] = due[m, n + right, lane] = _EVERY_WAY
                 if z + 1 > start[0, lane] and x + 1 > start[1, lane]:  # All the tile was swept.

@@ -1,7 +1,8 @@
-"""The update applied to one tile of cells, for a batch of sources at once.
+"""The update applied to one tile of cells, for a batch of time fields at once.
 
-The source is the last index of the arrays, its *lane*, so the innermost loop compiles to vector
-instructions. No lane's times depend on another's.
+A batch holds several sources in one model, or one source in several models. The field is the last
+index of the arrays, its *lane*, so the innermost loop compiles to vector instructions. No lane's
+times depend on another's.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from numba import uint64
 
 from ..._checks import Array
 from .._jit import LANES, inlined, kernel, registers
-from .medium import Medium
+from .medium import Medium, in_lane
 from .update import (
     NEVER,
     ZERO,
@@ -30,7 +31,7 @@ FALL, SIDE_FALL, RISE_Z, RISE_X = range(4)
 
 
 class Batch(NamedTuple):
-    """The arrays of the sources that are swept together."""
+    """The arrays of the fields that are swept together."""
 
     times: Array  # (nz + 1, nx + 1, lanes)
     factored: Array  # (nz, nx, lanes): the s² that the box solves for
@@ -68,6 +69,8 @@ def _relax_cells(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
     cells, dx, dz, (down, right) = medium.cells, real(medium.dx), real(medium.dz), way
     top, left, height, width = tile
     wide, tall = half_knight_moves(dx, dz) if medium.second_order else (NEVER, NEVER)
+    wide, tall = real(wide), real(tall)
+    twist_sign = real(-down * right)
     p, fall, rise_z, rise_x = registers(t), registers(t), registers(t), registers(t)
     for lane in range(lanes):
         fall[lane], rise_z[lane], rise_x[lane] = 0.0, report[RISE_Z, lane], report[RISE_X, lane]
@@ -78,10 +81,13 @@ def _relax_cells(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
             z, x = real(down * top + (down > 0) + m), real(right * left + (right > 0) + n)
             i, above, i1, i0, i2 = _indices(top + down * m, down, cells.shape[0])
             j, behind, j1, j0, j2 = _indices(left + right * n, right, cells.shape[1])
-            s, shadow = real(cells[i, j]), real(later(-down * right * medium.twist[i0, j0], 0.0))
-            ap, bp = real(dx * medium.horizontal[i1, j]), real(dz * medium.vertical[i, j1])
-            dp, ep = real(wide * (s + cells[i, behind])), real(tall * (s + cells[above, j]))
             for lane in range(lanes):
+                s = real(in_lane(cells, i, j, lane))
+                shadow = later(twist_sign * real(in_lane(medium.twist, i0, j0, lane)), ZERO)
+                ap = dx * real(in_lane(medium.horizontal, i1, j, lane))
+                bp = dz * real(in_lane(medium.vertical, i, j1, lane))
+                dp = wide * (s + real(in_lane(cells, i, behind, lane)))
+                ep = tall * (s + real(in_lane(cells, above, j, lane)))
                 old, a, b, c = t[i1, j1, lane], t[i1, j0, lane], t[i0, j1, lane], t[i0, j0, lane]
                 d, e, s2 = t[i0, j2, lane], t[i2, j0, lane], factored[i, j, lane]
                 new = along_straight_paths(a + ap, b + bp, d + dp, e + ep)
@@ -102,6 +108,7 @@ def _relax_cells(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
 def _relax_sides(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int) -> None:
     """Carry times along the two sides that hold no far corner, in lanes that sweep all the tile."""
     t, _, start, report = batch
+    real = t.dtype.type
     (top, left, height, width), (down, right) = tile, way
     i0, j0 = top + (down < 0), left + (right < 0)
     p, barred, fall, rise = registers(t), registers(t), registers(t), registers(t)
@@ -116,8 +123,8 @@ def _relax_sides(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
         for k in range(count):
             i, j = uint64(i0 + di * k), uint64(j0 + dj * k)
             i1, j1 = uint64(i0 + di * (k + 1)), uint64(j0 + dj * (k + 1))
-            along = t.dtype.type(step * edges[min(i, i1), min(j, j1)])
             for lane in range(lanes):
+                along = real(step) * real(in_lane(edges, min(i, i1), min(j, j1), lane))
                 old, last = t[i1, j1, lane], t[i, j, lane]
                 p[lane] = new = _lowered(old, last + along + barred[lane])
                 fall[lane], rise[lane] = (
