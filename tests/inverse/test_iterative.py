@@ -1,91 +1,84 @@
-"""The sparse solver against the dense one."""
-
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import sparse
+from scipy.sparse.linalg import lsqr
 
-from tomolib import InputError, Posterior, Tikhonov, TomolibWarning, difference_operator
-from tomolib.inverse import RULES, _iterative
+from tomolib import InputError
+from tomolib.inverse import cgls, kaczmarz, sirt
 
-
-@pytest.fixture(scope="module")
-def pair(medium):
-    return [Tikhonov(medium.G, medium.d, medium.D, solver=s) for s in ("dense", "iterative")]
-
-
-@pytest.mark.parametrize(
-    "order, form", [(0, "2d"), (1, "2d"), (2, "2d"), (2, "laplacian"), (1, "flattened")]
-)
-def test_solutions(medium, order, form):
-    D = difference_operator(medium.grid, order, form=form)
-    dense, iterative = (Tikhonov(medium.G, medium.d, D, solver=s) for s in ("dense", "iterative"))
-    lams = [1.0, 1e3, 1e7]
-    assert iterative.solve(lams) == pytest.approx(dense.solve(lams), abs=1e-5 * medium.truth.mean())
-    lam = iterative.choose().lam
-    assert lam == pytest.approx(dense.choose().lam, rel=0.2)
-    assert iterative.solve(lam) == pytest.approx(dense.solve(lam), abs=1e-5 * medium.truth.mean())
+METHODS = [kaczmarz, sirt, cgls]
+seeds = st.integers(0, 10_000)
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_rules(medium, pair, rule):
-    noise = medium.sigma if rule == "discrepancy" else None
-    exact, estimated = (family.choose(rule, noise=noise) for family in pair)
-    assert estimated.lam == pytest.approx(exact.lam, rel=0.2)
-    assert estimated.dof == pytest.approx(exact.dof, rel=0.08)
-    assert estimated.noise == pytest.approx(exact.noise, rel=0.03)
-    assert estimated.log_evidence == pytest.approx(exact.log_evidence, abs=30)
-    assert estimated.warnings == ()
+def problem(seed, rows=9, columns=5):
+    rng = np.random.default_rng(seed)
+    return rng.uniform(0.1, 1, (rows, columns)), rng.standard_normal(rows)
 
 
-def test_posterior(pair):
-    exact, estimated = (Posterior(family, 1e3, 0.002, draws=200) for family in pair)
-    ratio = estimated.std / exact.std
-    assert np.sqrt(np.mean((ratio - 1) ** 2)) < 1 / np.sqrt(2 * 200)
-    assert estimated.samples(200).std(axis=0) == pytest.approx(exact.std, rel=0.25)
-    assert estimated.resolution == pytest.approx(exact.resolution, abs=0.15)
-    assert estimated.covariance(50) == pytest.approx(
-        exact.covariance(50), abs=1e-5 * exact.std[50] ** 2
-    )
-    assert estimated.correlation(50) == pytest.approx(exact.correlation(50), abs=0.1)
-    assert estimated.model_resolution(50) == pytest.approx(exact.model_resolution(50), abs=1e-5)
-    with pytest.raises(InputError, match="one cell"):
-        estimated.covariance()
+@given(seeds)
+def test_a_pass_of_kaczmarz_is_gauss_seidel_on_the_rows_products(seed):
+    G, d = problem(seed)
+    expected = G.T @ np.linalg.solve(np.tril(G @ G.T), d)
+    np.testing.assert_allclose(kaczmarz(G, d, 1).models[0], expected, atol=1e-10)
 
 
-def test_with_data_shares_the_probes_and_gives_the_same_answer(medium, pair):
-    pair[1].choose()
-    louder = medium.clean + 3 * (medium.d - medium.clean)
-    exact, estimated = (family.with_data(louder).choose().lam for family in pair)
-    assert estimated == pytest.approx(exact, rel=0.2)
-    assert pair[1].with_data(louder)._factors.probes is pair[1]._factors.probes
+@given(seeds, st.floats(0.1, 1.9))
+def test_sirt_has_the_filter_factors_of_a_scaled_landweber_iteration(seed, relaxation):
+    G, d = problem(seed)
+    rows, columns = np.sqrt(G.sum(axis=1)), np.sqrt(G.sum(axis=0))
+    U, s, Vt = np.linalg.svd(G / rows[:, None] / columns, full_matrices=False)
+    filters = 1 - (1 - relaxation * s**2) ** 7
+    expected = (filters * (d / rows @ U) / s) @ Vt / columns
+    np.testing.assert_allclose(sirt(G, d, 7, relaxation=relaxation).models[6], expected, atol=1e-9)
 
 
-def test_iterations_that_are_cut_short_warn(small, monkeypatch):
-    monkeypatch.setattr(_iterative, "_MOST_STEPS", 5)
-    monkeypatch.setattr(_iterative, "_MOST_ITERATIONS", 1)
-    monkeypatch.setattr(_iterative, "_SKETCH", 2)
-    family = Tikhonov(small.G, small.d, small.D, solver="iterative")
-    with pytest.warns(TomolibWarning, match="had not converged"):
-        family.solve(1.0)
-    assert "estimates are poor" in family.choose("gcv", [1e-3, 1e-2, 1e-1]).warnings[-1]
+@given(seeds)
+def test_cgls_follows_lsqr(seed):
+    G, d = problem(seed, 20, 12)
+    for n, model in enumerate(cgls(G, d, 4).models, 1):
+        np.testing.assert_allclose(model, lsqr(G, d, atol=0, btol=0, iter_lim=n)[0], atol=1e-7)
 
 
-def test_estimates_follow_the_seed(small):
-    def choose(seed):
-        return Tikhonov(small.G, small.d, small.D, solver="iterative", seed=seed).choose().lam
-
-    assert choose(1) == choose(1) != choose(2)
-
-
-def test_a_large_problem_switches_by_itself():
-    gains = np.linspace(1, 2, 4000)
-    family = Tikhonov(sparse.diags_array(gains), np.ones(4000))
-    assert family.solver == "iterative"
-    assert family.solve(3) == pytest.approx(gains / (gains**2 + 3))
-    assert Posterior(family, 3, 1).std == pytest.approx((gains**2 + 3) ** -0.5, rel=0.01)
+@given(seeds)
+def test_cgls_stays_at_the_shortest_solution_long_after_it_converges(seed):
+    G, d = problem(seed)
+    G = np.hstack([G, G[:, :2]])
+    run = cgls(G, d, 300)
+    assert len(run.models) == 300
+    np.testing.assert_allclose(run.models[-1], np.linalg.pinv(G) @ d, atol=1e-7)
 
 
-@pytest.mark.parametrize("size, solver", [(50_000, "dense"), (2_000_000, "auto")])
-def test_too_large_a_problem_is_refused_with_its_memory(size, solver):
-    with pytest.raises(InputError, match=r"about [\d.,]+ GB of memory, past the limit of 8 GB"):
-        Tikhonov(sparse.eye_array(size), np.ones(size), solver=solver)
+@pytest.mark.parametrize("method", METHODS)
+def test_units_scale_and_empty_rows_and_columns_are_left_alone(method):
+    G, d = problem(1)
+    G[3], G[:, 2] = 0, 0
+    run = method(G, d, 3, start=7.0)
+    assert np.all(run.models[:, 2] == 7)
+    scaled = method(sparse.coo_array(1e3 * G), 1e-9 * d, 3, start=7e-12)
+    np.testing.assert_allclose(1e12 * scaled.models, run.models, rtol=1e-7)
+    assert not method(G, 0 * d, 3).models.any()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_discrepancy_principle_stops_at_the_first_model_that_fits(method):
+    G, _ = problem(2)
+    d = G @ np.arange(5.0)
+    whole = method(G, d, 4)
+    stopped = method(G, d, 4, noise=1.0001 * whole.rms[2])
+    assert (len(stopped.models), stopped.stop_reason) == (3, "discrepancy")
+    assert whole.stop_reason == "iterations"
+    assert whole.rms[1] == pytest.approx(np.linalg.norm(G @ whole.models[1] - d) / 3)
+
+
+def test_bad_input_names_its_cause():
+    G, d = problem(3)
+    for call, words in [
+        (lambda: sirt(G, d[1:]), "one value for each"),
+        (lambda: kaczmarz(G, d, relaxation=2), "below 2"),
+        (lambda: cgls(G, d, 0), "iterations"),
+        (lambda: cgls(G, d, noise=-1), "noise"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            call()

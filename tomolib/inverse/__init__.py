@@ -6,6 +6,7 @@ Each method has one file: `svd`, `tikhonov`, `rules` (for λ) and `posterior`, w
 
 from .._moved import moved_names
 from .ensemble import Ensemble, perturbed_fits
+from .iterative import Iterations, cgls, kaczmarz, sirt
 from .operators import difference_operator
 from .posterior import Posterior
 from .rules import DEFAULT_RULE, RULES, Choice
@@ -21,15 +22,19 @@ __all__ = [
     "CorrelatedPrior",
     "Criteria",
     "Ensemble",
+    "Iterations",
     "Picard",
     "Posterior",
     "PriorFit",
     "Tikhonov",
     "TruncatedSVD",
     "Truncation",
+    "cgls",
     "difference_operator",
     "fit_prior",
+    "kaczmarz",
     "perturbed_fits",
+    "sirt",
 ]
 
 __getattr__ = moved_names(__name__)

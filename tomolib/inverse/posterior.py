@@ -14,7 +14,7 @@ from .._checks import Array
 from .._memory import check_fits
 from ..errors import InputError
 from . import _matrices
-from ._iterative import Krylov
+from ._large import Krylov
 from .tikhonov import Tikhonov
 
 

@@ -10,7 +10,7 @@ Each component of m is then a problem in one unknown. This is the whole method:
 >>> np.allclose(m, Tikhonov(G, d, D).solve(lam))
 True
 
-`_gsvd` makes that factorization safe from rounding, and `_iterative` stands in for it when the
+`_gsvd` makes that factorization safe from rounding, and `_large` stands in for it when the
 problem is large. The rules that choose λ are in `rules`.
 """
 
@@ -26,7 +26,7 @@ from .._checks import Array
 from ..errors import InputError
 from . import _matrices, _search, rules
 from ._gsvd import GSVD, Projection
-from ._iterative import Krylov, KrylovProjection, solver_for
+from ._large import Krylov, KrylovProjection, solver_for
 from ._matrices import Matrix
 from .rules import DEFAULT_RULE, RULES, Choice
 from .spectrum import Picard
