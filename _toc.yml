@@ -4,16 +4,24 @@ parts:
   - caption: Foundations
     chapters:
       - file: book/theory
-  - caption: Five papers
+  - caption: Lessons from five papers
     chapters:
       - file: notebooks/svd_truncation
       - file: notebooks/l_theta_curve
       - file: notebooks/gcv_curved_rays
       - file: notebooks/interval_velocities
       - file: notebooks/bayesian_uncertainty
-      - file: book/scorecard
-  - caption: Past the papers
+  - caption: Reproduction reports
     chapters:
+      - file: book/scorecard
+      - file: notebooks/svd_truncation_report
+      - file: notebooks/l_theta_curve_report
+      - file: notebooks/gcv_curved_rays_report
+      - file: notebooks/interval_velocities_report
+      - file: notebooks/bayesian_uncertainty_report
+  - caption: Further lessons
+    chapters:
+      - file: notebooks/iterative_methods
       - file: notebooks/choosing_lambda
       - file: notebooks/error_bars
       - file: notebooks/forward_accuracy
@@ -33,6 +41,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/glossary
+      - file: book/appendix
       - file: book/pick_formats
       - file: book/rms_formats
       - file: book/performance

@@ -1,9 +1,9 @@
-"""What the chapter on singular values says of the book's settings, and its criteria's controls."""
+"""What the chapter on singular values says of the book's settings, and how its tests can fail."""
 
 import numpy as np
 import pytest
 
-from tomolib import papers, synthetic
+from tomolib import papers
 
 NAME = "svd_truncation"
 CLAIMS = {claim.name: claim for claim in papers.paper("silva2007").claims}
@@ -11,94 +11,96 @@ CLAIMS = {claim.name: claim for claim in papers.paper("silva2007").claims}
 
 @pytest.fixture(scope="module")
 def book(variables):
-    return variables(NAME, until="measure")
+    return variables(NAME, until="baselines")
 
 
 @pytest.fixture(scope="module")
-def controls(book):
-    """Return what is measured in each control, by the claims that must fail in it."""
-    truth, rng = book.true_slowness, np.random.default_rng(0)
+def shuffled(book):
+    return book.curve_measures(book.curves_of(book.chapter.reading, 0, shuffled=True))
 
-    def measured(G, U, sigma, Vt, times, levels=book.levels):
-        data = [synthetic.add_noise(times, alpha, "bounded", seed=0) for alpha in levels]
-        runs = [
-            book.criteria(G, book.all_models(U, sigma, Vt, d), d, truth, "dropped") for d in data
-        ]
-        return book.quantities(sigma, runs)
 
-    eye, survey = np.eye(truth.size), (book.G, book.U, book.sigma, book.Vt)
+@pytest.fixture(scope="module")
+def wrong_methods(book, shuffled):
+    """Return what some wrong methods measure, under the claims that each of them must fail."""
+    reading = book.chapter.reading
+    runs = book.curves_of(reading, 0)
+
+    def backwards(G, factors, d):
+        U, s, Vt = factors
+        return book.all_models(U[:, ::-1], s[::-1], Vt[::-1], d)
+
+    flat = book.curves_of(reading, 0, solve=book.back_projection)
     return {
-        "small cliff data_break model_break entropy_break": measured(
-            eye, eye, np.ones(truth.size), eye, truth
-        ),
-        "growth entropy_growth": measured(*survey, book.times, book.levels[::-1]),
-        "image optimum robust": measured(*survey, rng.permutation(book.times)),
-        "image": measured(*survey, book.survey.distances * truth.mean()),
+        "small cliff": book.spectrum_measures(np.linspace(2, 1, 900)),
+        "abrupt data_break model_break entropy_break optimum": book.curve_measures(flat),
+        "growth entropy_growth": book.curve_measures(runs[::-1]),
+        "image optimum robust": shuffled,
+        "abrupt image robust": book.curve_measures(book.curves_of(reading, 0, solve=backwards)),
     }
 
 
 @pytest.mark.parametrize("name", CLAIMS)
-def test_each_criterion_fails_on_its_control(controls, name):
-    trials = [trial for names, trial in controls.items() if name in names.split()]
+def test_a_wrong_method_does_not_fool_the_criterion(wrong_methods, name):
+    trials = [trial for names, trial in wrong_methods.items() if name in names.split()]
     assert trials
     assert not any(CLAIMS[name].holds(trial) for trial in trials)
 
 
-def test_the_cliff_is_at_the_rank(book):
-    assert book.difference < 1e-8
-    assert book.svd.rank == book.cliff_of(book.sigma) == 836
-    assert book.sigma[835] > 1e6 * book.sigma[836]
-    assert book.sigma[829] / book.sigma[0] == pytest.approx(1e-6, rel=0.5)
+def test_a_curve_that_is_steady_and_then_rises_would_pass(book):
+    curve = np.where(np.arange(1, 901) <= 832, 1.0, 50.0)
+    assert book.if_steady(book.break_of, curve) == 832
+    assert np.isnan(book.if_steady(book.break_of, curve * 1.05 ** np.arange(900)))
 
 
-def test_the_rank_moves_with_the_reading(book):
-    layouts = {(r["span"], r["step"]) for r in papers.paper("silva2007").readings()}
-    ranks = [np.linalg.matrix_rank(book.ray_lengths(*layout).toarray()) for layout in layouts]
-    assert (min(ranks), max(ranks)) == (785, 850)
+def test_the_loop_in_the_lesson_is_the_truncated_svd(book):
+    np.testing.assert_allclose(book.exact_models[499], book.svd.solve(500), rtol=1e-6)
+
+
+def test_the_curves_break_at_the_rank_whatever_the_data(book, shuffled):
+    assert book.svd.rank == book.cliff_of(book.s) == 836
+    assert book.s[835] > 1e6 * book.s[836]
+    assert book.measure(book.chapter.reading, 0)["abrupt"] == shuffled["abrupt"] == [836, 836]
 
 
 def test_with_noise_the_best_k_is_far_below_the_break(book):
+    best = [book.best[alpha] for alpha in book.levels[1:]]
+    assert best == sorted(best, reverse=True)
+    assert best[0] < 800
     for alpha in book.levels[1:]:
         errors = book.error_at[alpha]
-        assert book.best[alpha] < 800
         assert errors[830] > 500
-        assert errors[book.rule_k[alpha]] < 1.2 * errors[book.best[alpha]]
-    assert book.best[0.01] < 600
+        assert errors[830] / errors[800] == pytest.approx(38, abs=1)
 
 
 def test_the_good_image_is_an_inverse_crime(book):
-    shared, unshared, exact = (row[2:] for row in book.crime)
-    assert (shared[0], exact[0]) == (836, 785)
-    assert shared[1] < exact[2] < 10
-    assert unshared[1] > 100
+    assert book.crime_error < 5
+    assert book.fair_error > 100
+    assert np.linalg.matrix_rank(book.exact_G.toarray()) == 785
 
 
-def test_the_direction_of_the_entropys_jump_depends_on_the_unit(book):
-    models = book.invert(book.chapter.reading, 0.01, 0)[0]
-    in_s_per_m, scaled = (book.ENTROPY["dropped"](c * models).sum(axis=1) for c in (1, 1e-20))
-    assert np.isnan(book.break_of(in_s_per_m))
-    assert book.break_of(scaled) == 836
+@pytest.mark.parametrize("unit", ["s/km", "s/m", "s/cm"])
+def test_the_entropy_is_not_steady_and_its_largest_change_is_a_fall(book, unit):
+    entropy = book.entropy_of(book.noisy_models, unit=unit)
+    assert np.isnan(book.if_steady(lambda _: 0, entropy))
+    assert entropy[836] < entropy[835] < 0
 
 
-def test_the_growth_of_the_entropy_depends_on_the_seed(book):
-    def grows(seed):
-        data = [book.observe(book.chapter.reading, alpha, seed)[1] for alpha in book.levels]
-        models = [book.all_models(book.U, book.sigma, book.Vt, d)[799:830] for d in data]
-        entropy = book.ENTROPY[book.negatives](np.array(models)).sum(axis=2)
-        return CLAIMS["entropy_growth"].holds({"entropy_growth": book.in_order(entropy)})
-
-    met = [grows(seed) for seed in range(40)]
-    assert (sum(met[:5]), sum(met)) == (3, 36)
+def test_the_rank_is_the_same_for_a_range_of_steps(built):
+    centred = {float(step): int(rank) for step, rank, _ in built(NAME).tables[-1]}
+    assert {centred[step] for step in (0.003, 0.01, 0.03)} == {836, 837}
 
 
-def test_the_verdicts_and_their_readings(built):
-    chapter = built(NAME)
-    failed = {name for name, row in chapter.claims.items() if row["verdict"] != "reproduced"}
-    assert failed == {"entropy_break", "optimum", "robust"}
-    assert {chapter.claims[name]["holds_in"] for name in failed} == {0}
-    assert chapter.claims["entropy_growth"]["holds_in"] == 16
-    verdicts = chapter.search["verdicts"]
-    for i, reading in enumerate(chapter.search["readings"]):
-        at_the_break = reading["step"] > 0 and reading["span"] == "centred"
-        assert (verdicts["model_break"][i] == "reproduced") == at_the_break
-        assert reading["negatives"] != "signed" or verdicts["entropy_growth"][i] != "reproduced"
+def test_the_verdicts_of_the_conclusion(built):
+    claims = built(NAME).claims
+    failed = {name for name, row in claims.items() if row["verdict"] != "reproduced"}
+    assert failed == {"model_break", "entropy_break", "optimum", "robust"}
+    assert {claims[name]["holds_in"] for name in failed} == {0}
+    uncounted = {name for name, row in claims.items() if row["baseline_passes"]}
+    assert uncounted == {"cliff", "data_break", "growth"}
+
+
+def test_the_growth_of_the_entropy_depends_on_the_unit(built):
+    search = built(NAME).search
+    pairs = zip(search["readings"], search["verdicts"]["entropy_growth"], strict=True)
+    units = [reading["unit"] for reading, verdict in pairs if verdict == "reproduced"]
+    assert units.count("s/cm") > 2 * units.count("s/km")
