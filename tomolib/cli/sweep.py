@@ -15,7 +15,7 @@ def add_parser(commands: Any) -> None:
         "sweep",
         help="run a chapter over combinations of parameters",
         description="Run a chapter for every combination of values, and gather the results in "
-        "sweep.csv. The same command resumes an interrupted sweep.",
+        "sweep.csv and sweep.png. The same command resumes an interrupted sweep.",
     )
     parser.add_argument("chapter", metavar="CHAPTER", help="a chapter's name, or a notebook's path")
     parser.add_argument(

@@ -45,6 +45,7 @@ def test_failed_runs_are_recorded_and_the_others_go_on(tomolib, toy):
     status, _, errors = tomolib("sweep", toy, *vary, "-p", "seed", 3, "-p", "note", "note.txt")
     assert status == 1
     assert "3 of 4 runs failed" in errors
+    assert Path("toy-sweep/sweep.png").read_bytes().startswith(b"\x89PNG")
     raised, _, good, impossible = table()
     assert "ZeroDivisionError" in raised["error"]
     assert "noise must be a number" in impossible["error"]

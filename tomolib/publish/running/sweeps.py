@@ -17,9 +17,11 @@ from ..._extras import require_installed
 from ..._files import PathLike, check_output, checksum, csv_safe, output_folder, write_text
 from ...errors import InputError
 from ...papers.readings import OpenInput, paper
+from ..notebook.images import figure_png
 from ..notebook.parameters import Parameter, check_names, check_values
 from ..notebook.records import KEY, results_of
 from ..notebook.sources import Notebook, notebook_path, notebook_text, parameters_of, read_notebook
+from .chart import sweep_chart
 from .cluster import execute_remotely, input_files
 from .execution import (
     BuildError,
@@ -34,6 +36,7 @@ from .execution import (
 from .progress import Progress
 
 TABLE = "sweep.csv"
+FIGURE = "sweep.png"
 MOST_RUNS = 10_000
 
 
@@ -60,8 +63,9 @@ def sweep(
     overwrite: bool = False,
     quiet: bool = False,
 ) -> list[dict[str, Any]]:
-    """Execute a chapter for every combination of values; write the notebooks and ``sweep.csv``.
+    """Execute a chapter for every combination of values, and write the notebooks and results.
 
+    The results are in ``sweep.csv``, and ``sweep.png`` draws them against the varied parameter.
     A failed run is recorded and the others go on. A run that ``out`` already holds is not redone,
     so the same call resumes an interrupted sweep. The rows of earlier sweeps stay in the table.
 
@@ -108,7 +112,8 @@ def sweep(
     for run in runs:
         _resume(run, folder)
     waiting = {index: run for index, run in enumerate(runs) if not run.status}
-    check_output(folder, [TABLE, *(run.file for run in waiting.values())], overwrite=overwrite)
+    files = [TABLE, FIGURE, *(run.file for run in waiting.values())]
+    check_output(folder, files, overwrite=overwrite)
     todo = {
         index: Job(source, _values(run, runs, scheduler is not None), explorer="still")
         for index, run in waiting.items()
@@ -132,8 +137,11 @@ def sweep(
                 verdict = f"failed: {run.error}" if run.error else "ok"
                 bar.say(f"[{finished}/{len(todo)}] {run.label}: {verdict}")
     rows = _rows(runs, known, vary)
-    with output_folder(folder, overwrite=overwrite) as stage:
+    with output_folder(folder, overwrite=overwrite, replaces=[FIGURE]) as stage:
         _write_table(rows, known, folder, stage)
+        results = [name for name in rows[0] if name not in known]
+        if figure := sweep_chart(rows, list(vary), results):
+            (stage / FIGURE).write_bytes(figure_png(figure))
     return rows
 
 
