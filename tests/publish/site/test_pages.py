@@ -1,11 +1,14 @@
 import base64
 import io
+import re
 
 import numpy as np
 import pytest
 from PIL import Image
 
 from tomolib import Tikhonov, TruncatedSVD, difference_operator, synthetic
+from tomolib._resources import project_root
+from tomolib.inverse import Posterior
 from tomolib.publish.notebook.records import fold_book_settings
 from tomolib.publish.site import diagrams
 from tomolib.publish.site.pages import chapter_pages, visibility
@@ -85,3 +88,27 @@ def test_the_captions_of_the_diagrams_are_true():
         image = 1 / slowness.reshape(earth.shape)
         assert image[earth > 2000].min() > 2000 > image[earth < 2000].max()
     assert abs(np.corrcoef(svd.solve(svd.rank), 1 / earth.ravel())[0, 1]) < 0.1
+
+
+def test_the_captions_on_lambda_resolution_and_covariance_are_true():
+    grid, velocity, family, best = diagrams.smoothing()
+    small, good, large = (1 / family.solve(lam) for lam in (best / 100, best, best * 1000))
+    assert np.std(small - good) > np.std(velocity)
+    assert np.ptp(large) < np.ptp(velocity) / 2
+
+    sharp, blurred = (Posterior(family, n * best).model_resolution(diagrams.CELL) for n in (1, 100))
+    assert 1 > sharp.max() > blurred.max()
+    assert np.sum(blurred > blurred.max() / 4) > np.sum(sharp > sharp.max() / 4) > 1
+
+    row, column = np.unravel_index(Posterior(family, best).std.argmin(), grid.shape)
+    assert {row, column} <= {9, 10}
+
+
+def test_the_example_of_four_cells_gives_the_printed_numbers():
+    page = (project_root() / "book" / "theory.md").read_text(encoding="utf-8")
+    example = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], example)
+    assert "The result is ({:.2f}, {:.2f}, {:.2f}, {:.2f})".format(*example["m"]) in page
+    G = example["G"]
+    np.testing.assert_allclose(G @ [0.4, 0.5, 0.3, 0.2], [0.9, 0.5, 0.7, 0.7, 0.6 * np.sqrt(2)])
+    np.testing.assert_allclose(G[:4] @ [0.5, 0.4, 0.2, 0.3], [0.9, 0.5, 0.7, 0.7])

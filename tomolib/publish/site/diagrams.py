@@ -1,11 +1,11 @@
-"""The lecturer's pictures of the first page and the theory page: small, real experiments."""
+"""The pictures of the first page and the theory page: small, real experiments."""
 
 import numpy as np
 
 from ... import plots, synthetic
 from ..._checks import Array
 from ...grid import Grid
-from ...inverse import Tikhonov, TruncatedSVD, difference_operator
+from ...inverse import Posterior, Tikhonov, TruncatedSVD, difference_operator
 from ...rays import Rays, trace, traveltime_fields
 from ...survey import Survey
 from .illustrations import Illustration
@@ -13,6 +13,7 @@ from .illustrations import Illustration
 SIDE = 200.0  # Metres between the wells, and down them.
 NOISE = 0.003
 SEED = 0
+CELL = 210  # A cell in the middle of the 20 by 20.
 VELOCITY = "Velocity (m/s)"
 
 
@@ -22,65 +23,67 @@ def crosswell(cells: int, sensors: int) -> tuple[Grid, Survey, Array, Rays]:
     depths = (np.arange(sensors) + 0.5) * SIDE / sensors
     wells = Survey.all_pairs([(0, z) for z in depths], [(SIDE, z) for z in depths])
     x, z = np.meshgrid(grid.x_centres, grid.z_centres)
-    earth = 2000.0 + 200 * (np.hypot(x - 70, z - 65) < 35) - 200 * (np.hypot(x - 130, z - 135) < 35)
-    return grid, wells, earth, trace(grid, earth, wells, method="straight")
+    velocity = np.full(grid.shape, 2000.0)
+    velocity[np.hypot(x - 70, z - 65) < 35] = 2200.0
+    velocity[np.hypot(x - 130, z - 135) < 35] = 1800.0
+    return grid, wells, velocity, trace(grid, velocity, wells, method="straight")
 
 
 def survey() -> Illustration:
-    """Draw an earth, the times measured across it, and the image made from them."""
-    grid, wells, earth, rays = crosswell(20, 20)
+    """Draw a model, the times measured across it, and the image made from them."""
+    grid, wells, velocity, rays = crosswell(20, 20)
     times = synthetic.add_noise(rays.times, NOISE, seed=SEED)
     family = Tikhonov(rays.matrix, times, difference_operator(grid, order=1))
     image = 1 / family.solve(family.choose().lam)
-    delays = 1000 * (times - rays.matrix @ np.full(earth.size, 1 / 2000))
+    delays = 1000 * (times - rays.matrix @ np.full(velocity.size, 1 / 2000))
 
     figure, (left, middle, right) = plots.subplots(1, 3, height=3.3)
-    for ax, values in ((left, earth), (right, image)):
+    for ax, values in ((left, velocity), (right, image)):
         shown = plots.draw_cells(ax, grid, values, limits=(1750, 2250))
         figure.colorbar(shown, ax=ax, label=VELOCITY, location="bottom")
         plots.draw_sensors(ax, wells)
     plots.draw_rays(left, [*rays.paths[60:80], *rays.paths[320:340]], alpha=0.7)
     shown = plots.draw_cells(middle, grid, delays, kind="difference")
     figure.colorbar(shown, ax=middle, label="Delay (ms)", location="bottom")
-    left.set_title("The earth and the survey")
+    left.set_title("The true model")
     middle.set(title="What we measure", xlabel="Receiver depth (m)", ylabel="Source depth (m)")
-    right.set_title("What we infer")
+    right.set_title("What we estimate")
     return (
         figure,
         "Tomography in one picture. Left: sources (stars) in one well and receivers (triangles) in "
-        "another, with the rays of two sources. Middle: each pair gives one noisy time, shown as "
-        "its delay against uniform rock. Right: the image made from those times alone. Both "
-        "bodies are found, but smeared sideways.",
-        "Three squares: an earth with a fast and a slow disc crossed by rays, a table of delays "
+        "another, with the rays of two sources. Middle: each pair of a source and a receiver gives "
+        "one noisy time. The colour shows how much later it is than in uniform rock. Right: the "
+        "image made from those times alone. It shows both bodies, but they are blurred.",
+        "Three squares: a model with a fast and a slow disc crossed by rays, a table of delays "
         "with two diagonal bands, and a blurred image of the two discs.",
     )
 
 
-def row_of_g() -> Illustration:
-    """Draw one ray on the grid, and its lengths as a row of the matrix."""
-    grid, wells, _, rays = crosswell(4, 4)
-    ray, matrix = 3, rays.matrix.toarray()
-    figure, (left, right) = plots.subplots(1, 2, height=3.5, width_ratios=[1, 1.1])
-    look = {"cmap": "Blues", "vmin": 0, "vmax": 1.6 * matrix.max()}
-    edges = np.linspace(0, SIDE, 5)
-    left.pcolormesh(edges, edges, matrix[ray].reshape(4, 4), edgecolors="0.6", lw=0.5, **look)
-    for j, (row, column) in enumerate(np.ndindex(4, 4)):
-        left.text(edges[column] + 47, edges[row] + 3, j + 1, ha="right", va="top", size=8)
-    left.plot(*rays.paths[ray].T, color=plots.COLORS[1], lw=2)
-    plots.draw_sensors(left, wells)
-    left.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(SIDE, 0), aspect=1, xticks=edges)
-    left.set(yticks=edges, title=f"Ray {ray + 1}, and the cells by number")
-    shown = right.imshow(matrix, extent=(0.5, 16.5, 16.5, 0.5), **look)
-    right.axhspan(ray + 0.5, ray + 1.5, fill=False, edgecolor=plots.COLORS[1], lw=2)
-    right.set(xlabel="Cell $j$", ylabel="Ray $i$", title="The matrix $G$")
-    right.set(xticks=[1, 4, 8, 12, 16], yticks=[1, ray + 1, 8, 12, 16])
-    figure.colorbar(shown, label="Length in the cell (m)").ax.set_ylim(0, matrix.max())
+def four_cells() -> Illustration:
+    """Draw the five rays of the example that is solved by hand."""
+    ends = [
+        ((0, 0.7), (2, 0.7)),
+        ((0, 1.7), (2, 1.7)),
+        ((0.3, 0), (0.3, 2)),
+        ((1.3, 0), (1.3, 2)),
+        ((0, 0), (2, 2)),
+    ]
+    figure, ax = plots.subplots(height=3.3, width=4.0)
+    for cell, (row, column) in enumerate(np.ndindex(2, 2), 1):
+        ax.fill_between([column, column + 1], row, row + 1, color="0.95", edgecolor="0.4")
+        ax.text(column + 0.72, row + 0.3, f"$m_{cell}$", size=14, ha="center", va="center")
+    for ray, (start, end) in enumerate(ends, 1):
+        color = plots.COLORS[1 if ray == 5 else 0]
+        ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": color, "lw": 2})
+        beyond = np.add(end, 0.14 * np.sign(np.subtract(end, start)))
+        ax.text(*beyond, str(ray), color=color, weight="bold", ha="center", va="center")
+    ax.set(xlabel="x (km)", ylabel="Depth (km)", xlim=(0, 2.3), ylim=(2.3, 0), aspect=1)
+    ax.set(xticks=[0, 1, 2], yticks=[0, 1, 2])
     return (
         figure,
-        "A ray is a row of $G$. Its length in each cell that it crosses (left) fills that cell's "
-        "column (right, in the frame). The rest of the row is zero.",
-        "A ray across a grid of 16 numbered cells, beside a sparse 16 by 16 matrix with that ray's "
-        "row framed.",
+        "Four cells and five numbered rays. Rays 1 to 4 travel 1 km in each of two cells. Ray 5 "
+        "travels $\\sqrt2$ km in each of two cells.",
+        "A square of four cells, crossed by two horizontal rays, two vertical rays and a diagonal.",
     )
 
 
@@ -90,11 +93,11 @@ def unseen(grid: Grid) -> Array:
 
 
 def null_space() -> Illustration:
-    """Draw two earths that give the same times."""
-    grid, wells, earth, rays = crosswell(20, 20)
-    other = 1 / (1 / earth + unseen(grid))
+    """Draw two models that give the same times."""
+    grid, wells, velocity, rays = crosswell(20, 20)
+    other = 1 / (1 / velocity + unseen(grid))
     figure, (left, middle, right) = plots.subplots(1, 3, height=3.1, width_ratios=[1, 1, 1.1])
-    for ax, values, title in ((left, earth, "Earth A"), (middle, other, "Earth B")):
+    for ax, values, title in ((left, velocity, "Model A"), (middle, other, "Model B")):
         shown = plots.draw_cells(ax, grid, values, limits=(other.min(), other.max()))
         plots.draw_sensors(ax, wells)
         ax.set_title(title)
@@ -107,39 +110,39 @@ def null_space() -> Illustration:
     right.legend()
     return (
         figure,
-        "The null space. Earth B is earth A plus upright stripes whose slownesses sum to zero. "
-        "Every straight ray crosses every stripe, so what it loses in one it regains in the next. "
-        "All the times are the same, and no method can tell A from B.",
-        "Two earths, one with vertical stripes added, and their two traveltime curves, which "
+        "Model B is model A plus vertical stripes whose slownesses add up to zero. Every straight "
+        "ray crosses every stripe, so the delays and the gains cancel. The two models give the "
+        "same times, and no method can tell them apart.",
+        "Two models, one with vertical stripes added, and their two traveltime curves, which "
         "coincide.",
     )
 
 
 def noise_amplified() -> Illustration:
     """Draw the singular values, and the images from some of them and from all."""
-    grid, _, earth, rays = crosswell(20, 20)
+    grid, _, velocity, rays = crosswell(20, 20)
     times = synthetic.add_noise(rays.times, NOISE, seed=SEED)
-    start = np.full(earth.size, 1 / 2000)
+    start = np.full(velocity.size, 1 / 2000)
     svd = TruncatedSVD(rays.matrix, times - rays.matrix @ start)
-    sigma = svd.singular_values[: svd.rank]
+    gains = 1 / svd.singular_values[: svd.rank]
     figure, (left, *maps) = plots.subplots(1, 3, height=3.1, width_ratios=[1.1, 1, 1])
-    left.semilogy(np.arange(1, svd.rank + 1), 1 / sigma, color=plots.COLORS[6])
-    left.set(xlabel="Term $i$", ylabel=r"$1/\sigma_i$ (1/m)", title="The gain on the noise")
+    left.semilogy(np.arange(1, svd.rank + 1), gains, color=plots.COLORS[6])
+    left.set(xlabel="Pattern $i$", ylabel="$1/s_i$ (1/m)", title="Amplification of noise")
     for ax, k, color in zip(maps, (svd.rank // 3, svd.rank), plots.COLORS, strict=False):
         slowness = 1e6 * (start + svd.solve(k))
         shown = plots.draw_cells(ax, grid, slowness, limits=(440, 560))
         shown.set_cmap("viridis_r")
-        ax.set_title(f"{k} terms", color=color)
-        left.plot(k, 1 / sigma[k - 1], "o", color=color, markersize=7)
+        ax.set_title(f"{k} patterns", color=color)
+        left.plot(k, gains[k - 1], "o", color=color, markersize=7)
     label = "Slowness (µs/m)"
     figure.colorbar(shown, ax=maps, label=label, location="bottom", aspect=40, extend="both")
     return (
         figure,
-        f"Noise amplified. The times through earth A are given {NOISE:.1%} of noise. The first "
-        "third of the terms shows both bodies. The whole sum fits the times better, and shows "
-        "only the noise.",
+        f"We add {NOISE:.1%} of noise to the times of model A. The image from the first third of "
+        "the patterns shows both bodies. The image from all the patterns fits the times better, "
+        "but the noise hides the bodies.",
         "A rising curve of one over the singular values, a recognizable image from a third of the "
-        "terms, and a speckled one from all of them.",
+        "patterns, and a speckled one from all of them.",
     )
 
 
@@ -151,18 +154,84 @@ def rays_bending() -> Illustration:
     fan = Survey.all_pairs([(0, 75)], [(SIDE, z) for z in np.linspace(5, 145, 14)])
     figure, axes = plots.subplots(1, 2, height=2.9, sharey=True)
     for ax, sign, title in zip(axes, (-1, 1), ("A slow body", "A fast body"), strict=True):
-        earth = 2000 + sign * 700 * body
-        shown = plots.draw_cells(ax, grid, earth, limits=(1300, 2700))
-        (field,) = traveltime_fields(grid, earth, fan.sources[:1])
+        velocity = 2000 + sign * 700 * body
+        shown = plots.draw_cells(ax, grid, velocity, limits=(1300, 2700))
+        (field,) = traveltime_fields(grid, velocity, fan.sources[:1])
         ax.contour(field, 12, extent=(0, SIDE, 0, 150), colors="black", linewidths=0.5)
-        plots.draw_rays(ax, trace(grid, earth, fan, method="eikonal"), linewidth=1.0)
+        plots.draw_rays(ax, trace(grid, velocity, fan, method="eikonal"), linewidth=1.0)
         plots.draw_sensors(ax, fan)
         ax.set_title(title)
         ax.label_outer()
     figure.colorbar(shown, ax=axes, label=VELOCITY)
     return (
         figure,
-        "Rays (white) cross the wavefronts (black) at right angles. First arrivals go round slow "
-        "rock and crowd into fast rock, so a slow body is the harder one to image.",
+        "Rays (white) cross the wavefronts (black) at right angles. Few rays pass through a slow "
+        "body, and many pass through a fast body. A slow body is therefore harder to image.",
         "Rays from one source part round a slow disc, and bend towards a fast disc.",
+    )
+
+
+def smoothing() -> tuple[Grid, Array, Tikhonov, float]:
+    """Return the grid, the true velocities, the problem of order 1, and its best λ."""
+    grid, _, velocity, rays = crosswell(20, 20)
+    times = synthetic.add_noise(rays.times, NOISE, seed=SEED)
+    family = Tikhonov(rays.matrix, times, difference_operator(grid, order=1))
+    candidates = 10.0 ** np.arange(-2, 8)
+    errors = [synthetic.percent_error(1 / family.solve(lam), velocity) for lam in candidates]
+    return grid, velocity, family, float(candidates[np.argmin(errors)])
+
+
+def three_lambdas() -> Illustration:
+    """Draw the images from too small a λ, a good one, and too large a one."""
+    grid, velocity, family, best = smoothing()
+    images = {}
+    for name, lam in {"Too small": best / 100, "Good": best, "Too large": best * 1000}.items():
+        image = 1 / family.solve(lam)
+        error = synthetic.percent_error(image, velocity)
+        images[f"{name}: λ = {lam:,g}\nerror {error:.1f}%"] = image
+    return (
+        plots.cell_maps(grid, images, VELOCITY, limits=(1750, 2250)),
+        "Three images of model A from the same noisy times, with regularization of order 1. A "
+        "small $\\lambda$ lets the noise into the image. A large $\\lambda$ smooths the two bodies "
+        "away.",
+        "A speckled image, an image of two discs, and a very smooth image.",
+    )
+
+
+def resolution() -> Illustration:
+    """Draw a change in one cell, and its images with two values of λ."""
+    grid, _, family, best = smoothing()
+    spike = np.zeros(grid.size)
+    spike[CELL] = 1
+    images = {"The true change": spike}
+    for lam in (best, 100 * best):
+        column = Posterior(family, lam).model_resolution(CELL)
+        images[f"Its image, λ = {lam:,g}\npeak {column.max():.2f}"] = column / column.max()
+    return (
+        plots.cell_maps(grid, images, "Change, relative to its peak", kind="difference"),
+        "A change of size 1 in one cell, and its image, which is a column of $R$. The image is "
+        "weaker and wider than the true change. A larger $\\lambda$ blurs it more.",
+        "One red cell, and two blurred red spots at the same place.",
+    )
+
+
+def covariance() -> Illustration:
+    """Draw the standard deviation of every cell, and the correlations with one cell."""
+    grid, _, family, best = smoothing()
+    matrix = Posterior(family, best).covariance()
+    std = np.sqrt(np.diag(matrix))
+    correlation = matrix[CELL] / (std * std[CELL])
+    figure, (left, right) = plots.subplots(1, 2, height=3.2)
+    plots.draw_cells(left, grid, 1e6 * std, kind="deviation", label="Slowness (µs/m)")
+    plots.draw_cells(right, grid, correlation, kind="difference", label="Correlation")
+    left.set_title("Standard deviation of each cell")
+    right.set_title("Correlation with the central cell")
+    return (
+        figure,
+        "Two views of the covariance matrix. Left: the cells in the centre are the best "
+        "known. Right: if our estimate of the slowness of the central cell is too "
+        "high, that of the red cells is probably too high as well, and that of the blue cells is "
+        "probably too low.",
+        "A map of standard deviations that is lowest in the centre, and a map of "
+        "correlations with a central cell.",
     )
