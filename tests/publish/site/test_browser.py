@@ -83,9 +83,16 @@ def read_offline(page, path):
             slider.press("End")
             assert explorer.inner_text() != before[1]
             changes.append(explorer.locator("img").get_attribute("src") != before[0])
+        for menu in explorer.locator("select").all():
+            menu.select_option(index=0)
+            before = explorer.locator("img").get_attribute("src")
+            menu.press("End")
+            changes.append(explorer.locator("img").get_attribute("src") != before)
         assert changes and all(changes)
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 375", timeout=20_000)
+    for explorer in page.locator(".explorer").all():
+        assert explorer.bounding_box()["height"] < 640, "a control and its picture share a screen"
     assert not page.faults
     # The theme and MathJax are shared by all the pages, and a browser fetches them once.
     own = [file for file in loaded if file and "_static" not in file.parts]
@@ -149,10 +156,17 @@ def test_a_page_of_the_book_reads_offline(book, page, name):
         assert local(link) is None or local(link).exists(), unquote(link)
     if name.startswith("notebooks/"):
         assert page.locator("figure.result").count() > 0
+    captions = " ".join(page.locator("figcaption strong").all_text_contents())
+    numbers = [int(number) for number in re.findall(r"Figure R?(\d+)", captions)]
+    assert numbers == list(range(1, len(numbers) + 1))
     claims = json.loads((book / "claims.json").read_text(encoding="utf-8"))
     if any(f"notebooks/{claim['chapter']}" == name for claim in claims):
         assert page.locator(".explorer").count() > 0
         assert page.locator("details.chapter-solution").count() >= 4
+        page.set_viewport_size({"width": 1280, "height": 900})
+        assert page.evaluate("document.querySelector('article').offsetHeight") < 13_500
+        depth = "document.querySelector('.explorer').getBoundingClientRect().top + scrollY"
+        assert page.evaluate(depth) < 3_500
 
 
 def test_a_copy_reads_well_in_jupyterlab_and_follows_a_drag(page, project, tmp_path, wait_for):

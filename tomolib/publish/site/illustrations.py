@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..notebook.images import figure_png, shown_width
+from ..notebook.phone import restacked
 from ..notebook.records import claims_of
 from ..notebook.sources import Notebook, title_of
 from .pages import figure_block
@@ -37,14 +38,23 @@ def scorecard(executed: Mapping[str, Notebook], folder: Path) -> str:
     papers = {title_of(done): claims for done in executed.values() if (claims := claims_of(done))}
     caption = (
         "Every claim of the papers. The coloured block is its verdict under the closest reading. "
-        "The blue bar is the share of the readings in which it is reproduced: a full bar or an "
-        "empty one does not depend on which of them we chose."
+        "The blue bar is the share of the different readings in which it is reproduced. If the bar "
+        "is full or empty, the verdict does not depend on our choice of reading."
     )
     alt = "A row for each claim, grouped by paper, with its verdict as a colour beside a bar."
-    return _block(lambda: (scorecard_chart(papers), caption, alt), folder / "scorecard.png", "")
+    return _block(
+        lambda: (scorecard_chart(papers), caption, alt),
+        folder / "scorecard.png",
+        for_phone=lambda _: scorecard_chart(papers, narrow=True),
+    )
 
 
-def _block(draw: Callable[[], Illustration], path: Path, label: str) -> str:
+def _block(
+    draw: Callable[[], Illustration],
+    path: Path,
+    label: str = "",
+    for_phone: "Callable[[Figure], Figure | None]" = restacked,
+) -> str:
     import matplotlib.pyplot as plt
 
     from ...plots import STYLE
@@ -52,4 +62,6 @@ def _block(draw: Callable[[], Illustration], path: Path, label: str) -> str:
     with plt.rc_context(STYLE), plt.ioff():
         figure, caption, alt = draw()
         picture = figure_png(figure)
-    return figure_block(picture, path, label + caption, alt, shown_width(picture))
+        narrow = for_phone(figure)
+        phone = figure_png(narrow) if narrow else b""
+    return figure_block(picture, path, label + caption, alt, shown_width(picture), phone)

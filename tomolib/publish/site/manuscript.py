@@ -16,7 +16,7 @@ from .settings import settings
 
 # Pages for a screen: they are long, and looked up rather than read.
 LEFT_OUT = ("book/reference", "book/contributing")
-UNPRINTED = ".headerlink, .toctree-wrapper, .chapter-links, .chapter-cover, .chapter-code, script"
+UNPRINTED = ".headerlink, .toctree-wrapper, .chapter-links, .chapter-code, img.phone, script"
 
 
 @dataclass(frozen=True)
