@@ -49,6 +49,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_copy_source: false
     html_css_files: [book.css]
+    html_js_files: [access.js]
     html_static_path: [book/_static]
     html_theme_options:
       home_page_in_toc: true

@@ -178,12 +178,15 @@ def _bounds(claim: Claim) -> str:
 def _numbers(values: Any, unit: str, between: str = ", ") -> str:
     def text(value: float) -> str:
         if math.isnan(value):
-            return "undefined"
+            return "not found"
         # Four figures keep a published value whole; three are enough for a measured one.
         figures = 4 if float(f"{value:.4g}") == value else 3
         return f"{float(f'{value:.{figures}g}'):g}{unit}"
 
-    return between.join(map(text, np.ravel(values).tolist()))
+    texts = [text(value) for value in np.ravel(values).tolist()]
+    if len(texts) > 1 and len(set(texts)) == 1:
+        return f"{texts[0]} in every case"
+    return between.join(texts)
 
 
 def _described(row: Row) -> str:
@@ -206,7 +209,7 @@ def _outcome(row: Row) -> str:
         holds, run = row["distinct_holds_in"], row["distinct_readings"]
         text += f" It holds in {holds} of {run} different readings."
         if row["decided_by"]:
-            text += f" `{row['decided_by']}` matters most."
+            text += f" The input `{row['decided_by']}` matters most."
     return text
 
 

@@ -26,8 +26,9 @@ PAGE = Template("""<!DOCTYPE html>
 <link rel="stylesheet" href="_static/plain.css"><link rel="stylesheet" href="_static/book.css">
 <style>$style</style>
 <script>MathJax = {options: {ignoreHtmlClass: "bd-article", processHtmlClass: "math"}}</script>
+<script defer src="_static/access.js"></script>
 <script defer src="_static/mathjax/tex-chtml.js"></script>
-</head><body><article class="bd-article">$body</article></body></html>
+</head><body><main><article class="bd-article">$body</article></main></body></html>
 """)
 MATHJAX = ("tex-chtml.js", "output/chtml/fonts/woff-v2/*", "input/tex/extensions/*")
 
@@ -63,12 +64,13 @@ def _body(text: str) -> str:
             "warning_stream": False,
         },
     )["body"]
-    return re.sub(r'<img [^>]*src="(_images/[^"]+)"[^>]*>', r'<a href="\1">\g<0></a>', body)
+    wide_picture = r'<img [^>]*src="(_images/[^"]+(?<!-phone\.png))"[^>]*>'
+    return re.sub(wide_picture, r'<a href="\1">\g<0></a>', body)
 
 
 def plain_page(title: str, body: str, style: str = "") -> str:
     """Return a page with no theme or navigation, for a folder that holds ``_static``."""
-    colours = require("pygments.formatters").HtmlFormatter(style="tango")
+    colours = require("pygments.formatters").HtmlFormatter(style="a11y-high-contrast-light")
     style += "\n".join(colours.get_token_style_defs("pre"))
     return PAGE.substitute(title=html.escape(title), body=body, style=style)
 
