@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tomolib import interval, papers
+from tomolib import Tikhonov, interval, papers
 
 # Noise and wrong methods make impossible intervals.
 pytestmark = pytest.mark.filterwarnings("ignore::tomolib.errors.TomolibWarning")
@@ -84,7 +84,7 @@ def test_the_section_its_stack_and_its_log(book):
     assert_allclose(book.line_by_svd.velocity, book.line_by_dix.velocity)
     picked, slow = book.likeness.values()
     assert picked > 0.8 > slow
-    raw, interpolated, _, mre = book.along.values()
+    raw, _, mre, interpolated = book.along.values()
     assert (mre < raw).all()
     wins = np.flatnonzero(mre < interpolated)
     assert round(len(mre) / len(wins)) == 6
@@ -107,6 +107,25 @@ def test_the_solutions_of_the_written_exercises_hold_for_any_students_model(seed
     assert one > four > every
 
 
+def test_the_order_of_the_errors_in_the_last_exercise():
+    D = np.diff(np.eye(23), 2, axis=0)
+    medians = []
+    for seed in range(6):
+        mine = papers.layered_earth(unevenness=0.5).redrawn(seed)
+        G = interval.kernel(mine.layers, mine.layers)
+        errors = []
+        for trial in range(7):
+            times, rms = mine.picks(23, 0.014, trial)
+            d = times * rms**2
+            family = Tikhonov(G, d, D, weights=1 / (2 * 0.014 * d))
+            smooth = np.sqrt(np.maximum(family.solve(family.choose().lam), 0))
+            sparse = interval.dix(*mine.picks(8, 0.014, trial))
+            errors.append([mine.error(v) for v in (smooth, sparse, interval.dix(times, rms))])
+        medians.append(np.median(errors, axis=0))
+    assert (np.argmax(medians, axis=1) == 2).all()
+    assert np.mean(np.argmin(medians, axis=1) == 0) > 0.5
+
+
 @pytest.mark.parametrize("rows", ["0.5 2000\n1.5 3000", "0.01 900\n0.012 400\n0.013 400"])
 def test_a_readers_small_model_runs_to_the_end(variables, tmp_path, rows):
     (tmp_path / "mine.txt").write_text(rows)
@@ -124,6 +143,31 @@ def test_the_gain_needs_no_good_guess(book):
     assert book.guesses[0] == 2500
     assert (errors[:, SVD] < errors[:, RAW]).all()
     assert (errors[:, MRE] < errors[:, INTERPOLATED]).all()
+
+
+def test_a_steeper_prior_halves_the_error(book):
+    errors = book.errors_by_guess[np.abs(book.guesses - 3750).argmin()]
+    assert round(book.exact_errors[SVD] / book.exact_errors[RAW], 2) == 0.72
+    assert round(errors[SVD] / errors[RAW], 2) == 0.54
+    assert book.earth.error(np.linspace(1500, 3750, 23)) < 32.5
+
+
+@pytest.mark.parametrize("n_picks", [3, 6, 8])
+def test_the_error_that_a_steady_increase_from_zero_causes(n_picks):
+    layers = np.linspace(0.01, 2.4, 240)
+    earth = papers.LayeredEarth(layers, 2000 * layers)
+    error = earth.error(interval.dix(*earth.picks(n_picks)))
+    assert error == pytest.approx(50 / n_picks, rel=0.02)
+
+
+def test_the_reading_that_was_barred_would_not_change_the_counts(book):
+    barred = {"model": "cyclic", "n_picks": 4, "prior_side": "fast"}
+    tested = [key for key, claim in CLAIMS.items() if claim.testable]
+    changed = [key for key in tested if verdict(book, key, barred) != verdict(book, key)]
+    assert changed == ["sensitive"]
+    for key, rival in {"beat_dix": book.interpolation, "stable": book.no_prior}.items():
+        trials = [rival(book.chapter.reading | barred, seed) for seed in range(10)]
+        assert CLAIMS[key].verdict(trials) == "reproduced"
 
 
 def test_which_baselines_pass(book):
@@ -180,6 +224,7 @@ def test_the_verdicts(built):
 def test_the_counts_of_readings_in_the_text(built):
     forms = [reading["dix_form"] for reading in holding(built, "beat_dix")]
     assert (forms.count("raw"), forms.count("interpolated")) == (28, 10)
+    assert [reading["n_picks"] for reading in built(NAME).search["readings"]].count(23) == 2 * 12
 
     sparse = [reading for reading in built(NAME).search["readings"] if reading["n_picks"] < 23]
     assert holding(built, "sensitive") == [r for r in sparse if r["prior_side"] == "slow"]
