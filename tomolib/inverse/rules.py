@@ -28,7 +28,7 @@ def gcv(at: "Solutions") -> Array:
 
 
 def robust_gcv(at: "Solutions", robustness: float) -> Array:
-    """Return (γ + (1 − γ) tr H² / M) V, with γ the robustness (Lukas and others, 2016)."""
+    """Return V times (robustness + (1 − robustness) tr H² / M) (Lukas and others, 2016)."""
     return gcv(at) * (robustness + (1 - robustness) * at.dof_squared / at.n_data)
 
 
@@ -50,8 +50,8 @@ def periodogram_distance(residuals: Array) -> Array:
 def log_evidence(at: "Solutions", noise: float | None) -> Array:
     """Return ln p(d | λ, σ), at this σ or else at the likeliest.
 
-    With n penalized data, it is −(n ln 2πσ² + Σ ln(1 + γ²/λ) + (‖r‖² + λ‖Dm‖²) / σ²) / 2 and a
-    term that depends on neither.
+    With n penalized data and generalized singular values γ, it is
+    −(n ln 2πσ² + Σ ln(1 + γ²/λ) + (‖r‖² + λ‖Dm‖²) / σ²) / 2 and a term that depends on neither.
     """
     n = max(at.n_data - at.spectrum.n_unpenalized, 1)
     objective = np.maximum(at.misfit + at.lams * at.penalty, _TINY)
@@ -124,9 +124,10 @@ class Choice:
     lam : float
         In the squared unit of the (weighted) G over that of D.
     warnings : tuple of str
-        Empty if the rule found a proper optimum. Otherwise `lam` is only the best on offer.
+        Empty if the rule found a proper optimum. Otherwise `lam` is only the best candidate.
     noise : float
-        ‖r‖ / √(M − dof): the deviation of the M (weighted) data that the residual at `lam` implies.
+        ‖r‖ / √(M − dof): the standard deviation of the M (weighted) data, estimated from the
+        residual at `lam`.
     dof : float
         Number of parameters that the data fix at `lam`: the trace of the resolution matrix.
     log_evidence : float
