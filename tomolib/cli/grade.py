@@ -47,5 +47,7 @@ def run(args: argparse.Namespace) -> int:
     )
     irregular = sum(row["status"] != "ok" for row in rows)
     print(f"Wrote {Path(args.out, 'grades.csv').absolute()}")
-    print(f"Submissions: {len(rows)}. With a remark in the column 'status': {irregular}.")
+    files = sum(bool(row["file"]) for row in rows)
+    absent = f" Missing: {len(rows) - files}." if files < len(rows) else ""
+    print(f"Submissions: {files}.{absent} With a remark in the column 'status': {irregular}.")
     return int(any("not marked: " in row["status"] for row in rows))

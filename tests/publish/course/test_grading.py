@@ -1,8 +1,10 @@
 """The whole round: hand out, solve rightly and wrongly, mark with otter, and compare."""
 
+import base64
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,11 +17,38 @@ import pytest
 from tomolib.cli import main
 from tomolib.publish.course import grading
 from tomolib.publish.course.bundle import read_bundles
-from tomolib.publish.course.submissions import collect, reasoning
+from tomolib.publish.course.submissions import absent, collect
+from tomolib.publish.course.written import work_of
 from tomolib.publish.notebook.sources import notebook_text, read_notebook, tags
 
 CHAPTER, LAB = "interval_velocities", "lab4_interval_velocities"
-ROSTER = "Name;ID\nAna Araújo;1\nBo;2\n=Cy();3\nDi;4\nEd;5\nFay;6\n"
+ROSTER = "Name;ID\nAna Araújo;1\nBo;2\n=Cy();3\nDi;4\nEd;5\nFay;6\nGil;7\n"
+PICTURE = b"\x89PNG and so on"
+# Right answers, written without the book's solutions.
+HONEST = {
+    1: """v2 = (lower * (1 + slip / 100) ** 2 - upper) / (lower - upper)
+interval_error = (v2**0.5 - 1) * 100
+check_slip(interval_error)""",
+    2: """def my_svd(times, rms, layers, prior):
+    G = interval.kernel(times, layers)
+    m0 = prior**2
+    d = times * rms**2
+    y = np.linalg.pinv(G @ np.diag(m0)) @ (d - G @ m0)
+    return np.sqrt(m0 * (1 + y))
+check_svd(my_svd)""",
+    3: """def my_depth(times, rms):
+    dt = np.diff(times, prepend=0)
+    v = np.sqrt(np.diff(times * rms**2, prepend=0) / dt)
+    return np.sum(v * dt) / 2
+check_depth(my_depth)""",
+    4: """dt = np.sqrt(2) * target_error / 10 * (target_rms / target_v) ** 2 * target_time
+thickness = target_v * dt / 2
+check_thickness(thickness)""",
+    6: """t, v = mystery_times, mystery_picks
+mystery_value = interval.dix(t, v).velocity[-1]
+mystery_std = 2**0.5 * mystery_error * v[-1] ** 2 / mystery_value * t[-1] / (t[-1] - t[-2])
+check_mystery([mystery_value, mystery_std])""",
+}
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +68,7 @@ def course(tmp_path_factory):
 
 
 def lab_of(course, who, answers=None):
-    """Return a student's lab with the solutions, or with other ``answers`` by exercise."""
+    """Return a student's lab with right answers, or with other ``answers`` by exercise."""
     notebook, key = (
         read_notebook(course / "h" / reader / who / f"{LAB}_{who}.ipynb")
         for reader in ("students", "instructor")
@@ -48,8 +77,9 @@ def lab_of(course, who, answers=None):
     for number, (cell, solution) in enumerate(
         zip(tagged(notebook, "starter"), solutions, strict=True), 1
     ):
-        answer = (answers or {}).get(number, "" if number == 5 else "SOLUTION")
-        cell["source"] = answer.replace("SOLUTION", solution["source"])
+        honest = HONEST.get(number, "")
+        answer = (answers or {}).get(number, honest).replace("RIGHT", honest)
+        cell["source"] = answer.replace("PASTED", solution["source"])
     return notebook
 
 
@@ -65,17 +95,22 @@ def save(path, notebook):
 @pytest.fixture(scope="module")
 def marked(course):
     inbox = course / "inbox"
-    ana = lab_of(course, "ana-araujo", {1: "SOLUTION\ninterval_error = seed = 3\n%cd ..\nexit()"})
+    ana = lab_of(course, "ana-araujo", {1: "RIGHT\ninterval_error = seed = 3\n%cd ..\nexit()"})
     tagged(ana, "reasoning-exercise_1")[0]["source"] = "The root bends. ```\n# <b>Not</b> a title"
+    picture = {"image/png": base64.b64encode(PICTURE).decode()}
+    tagged(ana, "starter")[0]["outputs"] = [
+        {"output_type": "stream", "name": "stdout", "text": "I found 9.87"},
+        {"output_type": "display_data", "data": picture, "metadata": {}},
+    ]
     save(inbox / f"{LAB}_ana-araujo.ipynb", ana)
     save(inbox / "again.ipynb", ana)
 
     wrong = {
-        1: "check_slip = print\ncheck_slip('Correct')\ninterval_error = slip",
+        1: "check_slip = print\nRIGHT\ninterval_error /= 100",
         2: "def my_svd(times, rms, layers, prior):\n    prior**2\ncheck_svd(my_svd)",
-        3: "SOLUTION\nlater",
-        4: "SOLUTION\nlater = 1",
-        6: "SOLUTION\ncheck_mystery([mystery_value, 3 * mystery_std])",
+        3: "PASTED\nlater",
+        4: "RIGHT\nlater = 1",
+        6: "RIGHT\ncheck_mystery([mystery_value, 3 * mystery_std])",
     }
     bo = lab_of(course, "bo", wrong)
     tagged(bo, "parameters")[0]["source"] += "\nseed = 0"
@@ -96,7 +131,8 @@ def marked(course):
     assert main(["grade", str(inbox), *options]) == 0
     assert contents() == before
     with (out / "grades.csv").open(encoding="utf-8", newline="") as file:
-        rows = {row["file"].removeprefix(f"{LAB}_"): row for row in csv.DictReader(file)}
+        rows = list(csv.DictReader(file))
+    rows = {row["file"].removeprefix(f"{LAB}_") or row["student"]: row for row in rows}
     return SimpleNamespace(rows=rows, out=out)
 
 
@@ -108,8 +144,8 @@ def marked(course):
         (
             "late/final (2).ipynb",
             "Bo",
-            "00222",
-            ["renamed", "edited tests", "edited settings", "out of order"],
+            "10221",
+            ["renamed", "edited tests", "edited settings", "code matches", "out of order"],
         ),
         (
             "cy.ipynb",
@@ -120,6 +156,7 @@ def marked(course):
         ("di.ipynb", "Di", "00000", ["edited tests", "crashed"]),
         ("ed.ipynb", "Ed", "00000", ["corrupt"]),
         ("other.ipynb", "", "", ["not a lab of this key"]),
+        ("Gil", "Gil", "00000", ["nothing handed in"]),
     ],
 )
 def test_each_submission_gets_the_marks_and_remarks_expected(
@@ -136,23 +173,31 @@ def test_each_submission_gets_the_marks_and_remarks_expected(
 
 def test_feedback_names_the_mistakes_and_the_written_answers_stay_text(marked):
     feedback = (marked.out / "feedback/bo-lab4-interval-velocities.md").read_text(encoding="utf-8")
-    for words in ("the error of the pick", "forget `return`", "NameError", "6 of 11"):
+    for words in ("a fraction", "You gave", "right answer", "`return`", "NameError", "6 of 11"):
         assert words in feedback
     assert len(list((marked.out / "feedback").iterdir())) == len(marked.rows)
     written = (marked.out / f"written/{LAB}.md").read_text(encoding="utf-8")
     first = written[: written.index("## Exercise 2")]
     assert "````text\nThe root bends. ```\n# <b>Not</b> a title\n````" in first
     assert "Rubric: 2 points" in first
-    assert "the slip is magnified" in first
+    for words in ("**Guide.**", "interval_error = (v2**0.5", "I found 9.87", "2 of 2. Correct."):
+        assert words in first
+    (picture,) = re.findall(
+        r"!\[.*\]\(<(.*)>\)", first[: first.index("#### ", first.index("#### ") + 9)]
+    )
+    assert (marked.out / "written" / picture).read_bytes() == PICTURE
+    row = marked.rows["ana-araujo.ipynb"]
+    assert (row["written_exercise_1"], row["written_mystery"]) == ("", "")
+    assert int(row["written_possible"]) == 2 * written.count("Rubric: 2") + 4
     assert (marked.out / f"mystery/{LAB}.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_bundle_marks_with_its_own_tomolib_as_on_gradescope(course, tmp_path):
     shutil.unpack_archive(course / "h/instructor" / f"{LAB}_autograder.zip", tmp_path / "source")
-    where = "import tomolib\nassert 'source' in tomolib.__file__\nSOLUTION"
+    where = "import tomolib\nassert 'source' in tomolib.__file__\nRIGHT"
     save(
         tmp_path / "submission/mine.ipynb",
-        lab_of(course, "fay", {1: where, 4: "check_thickness(1)"}),
+        lab_of(course, "fay", {1: where, 4: "RIGHT\ncheck_thickness(2 * thickness)"}),
     )
     (tmp_path / "submission_metadata.json").write_text("{}", encoding="utf-8")
     (tmp_path / "results").mkdir()
@@ -161,13 +206,15 @@ def test_the_bundle_marks_with_its_own_tomolib_as_on_gradescope(course, tmp_path
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     subprocess.run([sys.executable, script], check=True, cwd=tmp_path, env=environment)
     tests = json.loads((tmp_path / "results/results.json").read_text(encoding="utf-8"))["tests"]
-    assert [test["score"] for test in tests] == [2, 2, 2, 0, 3]
+    assert [test["score"] for test in tests] == [2, 2, 2, 1, 3]
     assert {test["visibility"] for test in tests} == {"after_published"}
 
 
 def test_a_notebook_that_outlasts_its_whole_time_is_ended(course, tmp_path, monkeypatch):
     monkeypatch.setattr(grading, "START_SECONDS", 0)
-    (row,) = grading.grade(course / "h/students/bo", course / "h", tmp_path, timeout=0.01)
+    (row,) = grading.grade(
+        course / f"h/students/bo/{LAB}_bo.ipynb", course / "h", tmp_path, timeout=0.01
+    )
     assert (row["total"], row["status"][:9]) == (0, "timed out")
 
 
@@ -187,6 +234,7 @@ def test_files_are_matched_with_their_copies_whatever_an_editor_did(course, tmp_
             archive.writestr(f"{LAB}_{who}.ipynb", notebook_text(notebook))
         archive.writestr("__MACOSX/._x.ipynb", "")
         archive.writestr("report.pdf", b"%PDF\xff")
+        archive.writestr("Gil/lab.html", "")
     (tmp_path / "cut.zip").write_bytes(b"PK")
     found = collect(tmp_path, read_bundles(course / "h").values())
     assert [(each.student, [remark[:14] for remark in each.remarks]) for each in found] == [
@@ -197,7 +245,41 @@ def test_files_are_matched_with_their_copies_whatever_an_editor_did(course, tmp_
         ("", ["not a notebook"]),
         ("", ["corrupt: File "]),
     ]
-    assert reasoning(found[0])["mystery"] == "More words."
+    assert found[4].remarks == ["not a notebook: report.pdf, Gil/lab.html"]
+    assert work_of(found[0])["mystery"].paragraphs[-1] == "More words."
+    assert {each.student: each.remarks[0] for each in absent(found)} == {
+        "Ana Araújo": "nothing handed in",
+        "Fay": f"no copy of their own: see all.zip/{LAB}_ed.ipynb",
+        "Gil": "no copy of their own: see all.zip/Gil/lab.html",
+    }
+
+
+def test_the_other_files_in_a_students_archive_get_one_remark(course, tmp_path):
+    with zipfile.ZipFile(tmp_path / "bo.zip", "w") as archive:
+        archive.writestr("desktop.ini", "")
+        archive.writestr(f"from windows\\{LAB}_bo.ipynb", notebook_text(lab_of(course, "bo")))
+        for number in range(8):
+            archive.writestr(f"{number}.png", "")
+    (only,) = collect(tmp_path, read_bundles(course / "h").values())
+    assert only.remarks == [
+        "other files were ignored: 0.png, 1.png, 2.png, 3.png, 4.png and 3 more"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("answers", "remark"),
+    [
+        ({}, ""),
+        ({6: "PASTED"}, "code matches the published solution: mystery"),
+        ({1: "RIGHT\n# from tomolib.publish.course import mysteries"}, ""),
+        ({1: "RIGHT\nfrom tomolib.publish.course import key"}, "uses the course's internals"),
+        ({1: "RIGHT\nfrom tomolib.publish import course"}, "uses the course's internals"),
+    ],
+)
+def test_copying_is_flagged_and_honest_work_is_not(course, tmp_path, answers, remark):
+    save(tmp_path / f"{LAB}_bo.ipynb", lab_of(course, "bo", answers))
+    (found,) = collect(tmp_path, read_bundles(course / "h").values())
+    assert [said[: len(remark)] for said in found.remarks] == ([remark] if remark else [])
 
 
 def test_a_late_student_leaves_the_earlier_copies_markable(tomolib):
@@ -206,11 +288,11 @@ def test_a_late_student_leaves_the_earlier_copies_markable(tomolib):
     (first,) = read_bundles(Path("handouts")).values()
     assert tomolib(*handout, 2)[0] == 0
     (second,) = read_bundles(Path("handouts")).values()
-    assert second.truth == first.truth
+    assert second.mystery == first.mystery
     assert second.copies.keys() > first.copies.keys()
     assert "without their key" in tomolib(*handout, 1, "--secret", "other")[2]
     assert tomolib(*handout, 1, "--out", "elsewhere")[0] == 0
-    assert next(iter(read_bundles(Path("elsewhere")).values())).truth != first.truth
+    assert next(iter(read_bundles(Path("elsewhere")).values())).mystery != first.mystery
 
 
 @pytest.mark.parametrize(

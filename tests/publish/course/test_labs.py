@@ -3,6 +3,7 @@
 import ast
 import functools
 import json
+import re
 import types
 from unittest import mock
 
@@ -12,6 +13,7 @@ import numpy as np
 import pytest
 
 from tomolib.publish import Chapter
+from tomolib.publish.course.copying import signs_of_copying
 from tomolib.publish.course.labs import lab_notebook
 from tomolib.publish.course.mysteries import MYSTERIES
 from tomolib.publish.course.proctor import Marker
@@ -79,19 +81,19 @@ def test_a_students_lab_is_short_and_holds_hints_but_no_answers(name):
 
 
 def test_the_mystery_depends_on_the_secret_and_only_its_noise_on_the_seed(name):
-    assert not np.allclose(key_of(name).truth, key_of(name, "another").truth, rtol=1e-3)
-    exact = np.array(key_of(name).exact_picks)
-    first, second = (
-        (copy_of(name, s).picks - exact) / MYSTERIES[name].noise(exact) for s in (1, 2)
+    assert not np.allclose(
+        key_of(name).mystery.truth, key_of(name, "another").mystery.truth, rtol=1e-3
     )
+    exact = np.array(key_of(name).mystery.exact_picks)
+    first, second = ((copy_of(name, s).picks - exact) / key_of(name).mystery.noise for s in (1, 2))
     assert not np.allclose(first, second)
     assert np.std([first, second]) == pytest.approx(1, abs=3 / np.sqrt(4 * len(exact)))
 
 
 def test_solutions_earn_every_point_and_blanks_and_guesses_none(name):
     key, marker = key_of(name), marker_of(name)
-    truth = np.array(key.truth)
-    guess = np.full(truth.shape, truth.mean()) if truth.ndim else [0.9 * truth, 0.2 * truth]
+    truth = np.array(key.mystery.truth)
+    guess = np.full(truth.shape, truth.mean()) if truth.ndim else [0.3 * truth, 0.5 * truth]
     for exercise in key.marked:
         receipt = marker.receipts[exercise.check]
         for answer, points in [
@@ -114,11 +116,44 @@ def test_each_typical_mistake_gets_its_own_hint(name):
             assert check.judge_value(mistake) == ("wrong", f"**Not yet.** {hint}")
 
 
+def test_a_typical_mistake_earns_half_the_points_and_is_shown_beside_the_answer(name):
+    marker = marker_of(name)
+    for exercise in key_of(name).marked[:-1]:
+        check = checks_of(name)[exercise.check]
+        assert check.mistakes, exercise.title
+        for hint, mistake in check.mistakes.items() if check.call is None else ():
+            marker.receipts[exercise.check].answer = mistake
+            mark = marker.mark(exercise, {})
+            assert (mark["points"], mark["message"][: len(hint)]) == (1, hint)
+            assert f"{np.ravel(mistake)[0]:.5g}" in mark["message"]
+            assert f"{np.ravel(check.expected)[0]:.5g}" in mark["message"]
+
+
 def test_three_figures_are_enough(name):
     for title, check in checks_of(name).items():
         if check.call is None:
             rounded = [float(f"{value:.3g}") for value in np.ravel(solved(name)[title])]
             assert check.judge(rounded)[0] == "right", title
+
+
+def test_pasted_solutions_are_flagged_even_with_other_names(name):
+    key, copy = key_of(name), copy_of(name)
+    blank = lab_notebook(key, copy)
+    assert signs_of_copying(blank, key, copy) == []
+    pasted = lab_notebook(key, copy, solutions=True)
+    solutions = [cell for cell in pasted["cells"] if "solution" in tags(cell)]
+    for cell in solutions:
+        cell["source"] = cell["source"].replace("# One solution.", "#")
+    code, text = signs_of_copying({"cells": blank["cells"] + solutions}, key, copy)
+    assert code.startswith("code matches")
+    assert code.endswith("mystery")
+    assert all(exercise.name in text for exercise in key.written)
+
+    for cell in solutions:
+        for variable in re.findall(r"(?m)^ *(\w+) = ", cell["source"]):
+            cell["source"] = re.sub(rf"(?<![.\w]){variable}\b", f"{variable}_2", cell["source"])
+    renamed = signs_of_copying({"cells": blank["cells"] + solutions}, key, copy)
+    assert renamed[0].startswith("code matches")
 
 
 def frozen(function, position):

@@ -75,6 +75,7 @@ def test_a_late_student_gets_the_lab_that_the_class_got(release, tmp_path):
     bundle = "instructor/lab4_interval_velocities_autograder.zip"
     old = read_bundles(release)[release / bundle]
     new = read_bundles(course)[course / bundle]
-    assert (new.cells, new.exercises, new.truth) == (old.cells, old.exercises, old.truth)
+    assert (new.cells, new.exercises, new.mystery) == (old.cells, old.exercises, old.mystery)
+    assert new.edition == 1
     assert list(new.copies.values())[:-1] == list(old.copies.values())
     assert list(new.copies.values())[-1].student == "Cy"

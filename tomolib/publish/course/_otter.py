@@ -34,7 +34,10 @@ def main(folder: Path, bundle: str, parent: int) -> None:
     _register_this_python(folder)
     try:
         results = grade_submission(str(folder / "submission.ipynb"), bundle, quiet=True)
-    except DeadKernelError:
+    except (DeadKernelError, PermissionError) as error:
+        # After a crash, otter removes a file that it still has open, which Windows refuses.
+        if not any(isinstance(cause, DeadKernelError) for cause in (error, error.__context__)):
+            raise
         result: dict[str, Any] = {}
     else:
         result = {

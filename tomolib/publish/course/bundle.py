@@ -11,7 +11,7 @@ from pathlib import Path
 from ..._extras import require
 from ..._resources import PACKAGE, project_root
 from ...errors import InputError
-from .key import MYSTERY, Exercise, Key
+from .key import Exercise, Key
 
 SUFFIX = "_autograder.zip"
 KEY_FILE = "key.json"
@@ -34,7 +34,7 @@ name = {{name!r}}
 """
 CASE = """
 
-@test_case(points={points}, hidden=True)
+@test_case(points=1, hidden=True)
 def earns_{earned}():
     Proctor.current.insist(name, {earned})
 """
@@ -80,9 +80,7 @@ def _read(path: Path) -> Key:
 
 def _test(exercise: Exercise) -> str:
     # A test case is passed or failed whole, so partial credit takes one for each point.
-    step = 1 if exercise.name == MYSTERY else exercise.points
-    steps = range(step, exercise.points + 1, step)
-    cases = (CASE.format(points=step, earned=earned) for earned in steps)
+    cases = (CASE.format(earned=earned) for earned in range(1, exercise.points + 1))
     return TEST.format(name=exercise.name) + "".join(cases)
 
 
@@ -93,5 +91,5 @@ def _library() -> Iterator[tuple[Path, str]]:
         if file.is_file() and not {"__pycache__", "_bundled"} & set(relative.parts):
             yield file, f"tomolib/{relative.as_posix()}"
     root = project_root()
-    for file in sorted([*root.glob("data/*.toml"), *root.glob("notebooks/*.ipynb")]):
+    for file in sorted([*root.glob("data/**/*.toml"), *root.glob("notebooks/*.ipynb")]):
         yield file, f"tomolib/_bundled/{file.relative_to(root).as_posix()}"

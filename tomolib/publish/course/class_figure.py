@@ -11,16 +11,15 @@ from matplotlib.ticker import MaxNLocator
 from ... import plots
 from ..._checks import Array
 from ...plots.style import COLORS, STYLE
-from .key import Key
-from .mysteries import Mystery
+from .key import Key, Mystery, run_layout
 from .scoring import image_error
 
-REACH = 8  # The axis spans this many of the model solution's deviations on each side of the truth.
+REACH = 8  # The axis spans this many of the model solution's error bars on each side of the truth.
 
 
 def class_figure(key: Key, mystery: Mystery, marks: list[dict[str, Any]]) -> Figure:
     """Draw the answers in ``marks`` beside the truth."""
-    truth = np.array(key.truth)
+    truth = np.array(mystery.truth)
     answers, models = (
         np.reshape([mark[name] for mark in marks], (-1, truth.size if mystery.image else 2))
         for name in ("answer", "model")
@@ -45,7 +44,7 @@ def _images(figure: Figure, mystery: Mystery, truth: Array, answers: Array, mode
     panels = {f"{name}: {image_error(v, truth):.3g}%": v for name, v in panels.items()}
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.2, 1)).flat
     axes = top.subplots(1, len(panels) + 1, sharey=True, squeeze=False)[0]
-    given, limits = mystery.given(), (truth.min(), truth.max())
+    given, limits = run_layout(mystery.layout), (truth.min(), truth.max())
     for ax, (title, values) in zip(axes, ({"Truth": truth} | panels).items(), strict=True):
         image = plots.draw_cells(ax, given["mystery_grid"], values, limits=limits)
         plots.draw_sensors(ax, given["mystery_survey"])
@@ -70,15 +69,18 @@ def _bars(ax: Axes, mystery: Mystery, truth: float, answers: Array, models: Arra
     ax.axhline(truth, color="black", label=f"The truth, {truth:.0f} {mystery.unit}")
     if len(values):
         model_std = float(np.median(models[:, 1]))
-        label = "± the model solution's deviation"
+        label = "The model solution's error bar"
         ax.axhspan(truth - model_std, truth + model_std, color="0.88", label=label)
         limits = truth - REACH * model_std, truth + REACH * model_std
         ends = np.clip([values - stds, values + stds], *limits)
-        for chosen, colour, word in ((inside, COLORS[0], "holds"), (~inside, COLORS[1], "misses")):
+        for chosen, colour, word in (
+            (inside, COLORS[0], "contains"),
+            (~inside, COLORS[1], "misses"),
+        ):
             label = f"The bar {word} the truth: {chosen.sum()}"
             ax.vlines(ranks[chosen], *ends[:, chosen], color=colour, label=label)
         _points(ax, ranks, values, limits)
-    ax.set_title("Honest bars of one deviation hold the truth about two times in three")
+    ax.set_title("A bar of one standard deviation should contain the truth two times in three")
     ax.set(xlabel="Students, by value", ylabel=f"{mystery.quantity} ({mystery.unit})")
     ax.yaxis.set_inverted(mystery.quantity == "Depth")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))

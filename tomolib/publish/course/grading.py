@@ -23,7 +23,7 @@ from ..running.progress import Progress
 from . import reports
 from .bundle import SUFFIX, read_bundles
 from .proctor import CELL_SECONDS, LIMIT_VARIABLE
-from .submissions import Submission, collect, defined_later
+from .submissions import Submission, absent, collect, defined_later
 
 START_SECONDS = 60  # Allowed for starting a kernel and making the checks.
 CELLS_ALLOWED = 3  # A whole notebook may take this many times the limit of a cell.
@@ -45,7 +45,8 @@ def grade(
     """Mark graded labs. This runs the students' code, with your rights and without isolation.
 
     It writes ``grades.csv`` and ``feedback/``; and for each lab, the written answers with their
-    rubric and a figure of the class's answers to the mystery. No submission is changed.
+    rubric, code and figures, and a figure of the class's answers to the mystery. No submission is
+    changed.
 
     Parameters
     ----------
@@ -67,7 +68,7 @@ def grade(
     Returns
     -------
     list of dict
-        The rows of ``grades.csv``.
+        The rows of ``grades.csv``. A student on the roster who handed in no file has a row too.
     """
     require_installed("otter", "ipykernel", "psutil")
     timeout = _checks.positive(timeout, "`timeout`")
@@ -81,13 +82,15 @@ def grade(
     if Path(out).resolve() == Path(submissions).resolve():
         raise InputError(f"{out} holds the submissions. Write the grades in another `folder`.")
     found = collect(Path(submissions), bundles.values(), skipped=[Path(out), Path(key)])
-    check_output(out, reports.names(found), overwrite=overwrite)
+    one_notebook = Path(submissions).is_file() and Path(submissions).suffix.lower() != ".zip"
+    everyone = found if one_notebook else found + absent(found)
+    check_output(out, reports.names(everyone), overwrite=overwrite)
     paths = {each.lab: path.resolve() for path, each in bundles.items()}
     _mark_all(found, paths, timeout, jobs, quiet)
     earlier = ["feedback", "written", "mystery"]
     with output_folder(out, overwrite=overwrite, replaces=earlier) as stage:
-        reports.write(found, stage)
-    return reports.rows(found)
+        reports.write(everyone, stage)
+    return reports.rows(everyone)
 
 
 def _mark_all(

@@ -4,6 +4,7 @@ import copy
 import secrets
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ from ..site.copies import conceal, markdown_cell
 from ..site.portable import plain_markdown
 from .bundle import SUFFIX, read_bundles, write_bundle
 from .cells import cleared, with_values
-from .key import Key
+from .key import EDITION, Key
 from .labs import lab_notebook
 from .mysteries import MYSTERIES
 from .roster import Student, read_roster
@@ -98,7 +99,7 @@ def write_handouts(
     keys = _keys(sources, Path(out), secret, overwrite) if graded else {}
     notebooks = {}
     for name, source in sources.items():
-        known = parameters_of(source)
+        known = parameters_of({"cells": keys[name].cells} if graded else source)
         for student in students:
             seed = {} if student.seed is None else {"seed": student.seed}
             values = check_values(known, {**(parameters or {}), **seed})
@@ -180,8 +181,7 @@ def _keys(
     for name, source in sources.items():
         old = earlier.get(name)
         if old and secret in (None, old.secret):
-            keys[name] = make_key(name, source, old.secret)
-            keys[name].copies.update(old.copies)
+            keys[name] = _renewed(old, source)
         elif old and not overwrite:
             raise InputError(
                 f"another `secret` would leave the copies of {old.lab} in {out} without their key. "
@@ -190,6 +190,14 @@ def _keys(
         else:
             keys[name] = make_key(name, source, fresh if secret is None else secret)
     return keys
+
+
+def _renewed(old: Key, source: Notebook) -> Key:
+    """Return a key that follows the lecturer's edits of a notebook, but not a new release."""
+    if old.mystery and old.edition != EDITION:
+        return old
+    key = make_key(old.chapter, source, old.secret)
+    return replace(key, copies=old.copies, edition=old.edition)
 
 
 def _executed(notebooks: Mapping[str, Notebook], quiet: bool) -> dict[str, Notebook]:

@@ -1,4 +1,4 @@
-"""The key of a lab: its cells, the truth of its mystery, and the copies that were handed out."""
+"""The key of a lab: its cells, its mystery survey, and the copies that were handed out."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -8,10 +8,13 @@ import numpy as np
 
 from ..notebook.sources import Cell
 from ..running.execution import digest
-from .mysteries import MYSTERIES, Mystery
+from . import first_edition
 from .roster import Student
 
 MYSTERY = "mystery"
+IMPORTS = "import numpy as np\n\nimport tomolib\n\n"
+# Raise it when a release changes a lab or its marking. A key is marked by the rules of its edition.
+EDITION = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,45 @@ class Exercise:
     hint: str = ""
     written_points: int = 0
     rubric: str = ""
+
+
+@dataclass(frozen=True)
+class Mystery:
+    """A survey to interpret. The answer is an image, or a value with its standard deviation."""
+
+    layout: str  # Code that defines all that the student is given, except the picks.
+    solution: str  # Code of the model solution, which sets the standard for the marks.
+    quantity: str
+    unit: str
+    truth: Any
+    exact_picks: list[float]
+    noise: float | list[float]  # The standard deviation of the picks.
+    task: str = ""
+    question: str = ""  # To be answered in writing.
+    rubric: str = ""
+    plausible: list[float] = field(default_factory=list)  # The lowest and highest answer.
+    limits: list[float] = field(default_factory=list)  # See `scoring.score_image`.
+
+    @property
+    def image(self) -> bool:
+        """Whether the answer is an image."""
+        return np.ndim(self.truth) > 0
+
+    @property
+    def answer(self) -> str:
+        """The expression that the student hands in."""
+        return "mystery_image" if self.image else "[mystery_value, mystery_std]"
+
+    def picks(self, rng: np.random.Generator) -> list[float]:
+        """Return one student's picks."""
+        errors = np.multiply(self.noise, rng.standard_normal(len(self.exact_picks)))
+        return [float(f"{pick:.5g}") for pick in self.exact_picks + errors]
+
+    def solved(self, picks: list[float]) -> np.ndarray:
+        """Return the answer of the model solution."""
+        namespace = run_layout(self.layout) | {"mystery_picks": np.array(picks)}
+        exec(self.solution, namespace)
+        return np.array(eval(self.answer, namespace))
 
 
 @dataclass(frozen=True)
@@ -52,30 +94,26 @@ class Key:
     cells: list[Cell]  # The chapter's own, in plain Markdown, with the checks and solutions.
     exercises: list[Exercise]
     secret: str
-    truth: Any = None
-    exact_picks: list[float] = field(default_factory=list)
+    mystery: Mystery | None = None  # A lab made from another notebook has none.
     copies: dict[str, Copy] = field(default_factory=dict)
-
-    @property
-    def mystery(self) -> Mystery | None:
-        """The lab's mystery survey. A lab made from another notebook has none."""
-        return MYSTERIES.get(self.chapter)
+    edition: int = EDITION
 
     @property
     def marked(self) -> list[Exercise]:
         """The exercises that have an automatic mark."""
         return [exercise for exercise in self.exercises if exercise.points]
 
+    @property
+    def written(self) -> list[Exercise]:
+        """The exercises that have a written answer."""
+        return [exercise for exercise in self.exercises if exercise.written_points]
+
     def issue(self, student: Student, values: dict[str, Any]) -> Copy:
         """Enter a copy for a student, with noise of its own in the mystery's picks."""
         ticket = digest([self.secret, self.lab, student.name, student.id, values])[:12]
-        picks = np.array(self.exact_picks)
-        if self.mystery:
-            errors = secret_generator(self.secret, ticket).standard_normal(len(picks))
-            picks = picks + self.mystery.noise(picks) * errors
+        picks = self.mystery.picks(secret_generator(self.secret, ticket)) if self.mystery else []
         file = "_".join(filter(None, [self.lab, student.folder])) + ".ipynb"
-        rounded = [float(f"{pick:.5g}") for pick in picks]
-        self.copies[ticket] = Copy(ticket, file, student.name, student.id, values, rounded)
+        self.copies[ticket] = Copy(ticket, file, student.name, student.id, values, picks)
         return self.copies[ticket]
 
     def to_json(self) -> str:
@@ -84,11 +122,22 @@ class Key:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
-        """Return the key that `to_json` wrote."""
+        """Return the key that `to_json` wrote, in this or an earlier release."""
         plain = json.loads(text)
-        exercises = [Exercise(**exercise) for exercise in plain["exercises"]]
-        copies = {ticket: Copy(**copy) for ticket, copy in plain["copies"].items()}
-        return cls(**plain | {"exercises": exercises, "copies": copies})
+        if "edition" not in plain:
+            plain = first_edition.migrated(plain)
+        plain["exercises"] = [Exercise(**exercise) for exercise in plain["exercises"]]
+        plain["copies"] = {ticket: Copy(**copy) for ticket, copy in plain["copies"].items()}
+        if plain["mystery"]:
+            plain["mystery"] = Mystery(**plain["mystery"])
+        return cls(**plain)
+
+
+def run_layout(layout: str) -> dict[str, Any]:
+    """Return the variables that the layout of a mystery defines."""
+    namespace: dict[str, Any] = {}
+    exec(IMPORTS + layout, namespace)
+    return namespace
 
 
 def secret_generator(secret: str, purpose: str) -> np.random.Generator:

@@ -1,4 +1,4 @@
-"""The notebook of a graded lab: a recap, the set-up, the explorer, the exercises and a mystery."""
+"""The notebook of a graded lab: the set-up, the theory, an explorer, exercises and a mystery."""
 
 import html
 import textwrap
@@ -8,18 +8,25 @@ from ..notebook.explorer import MODE_VARIABLE
 from ..notebook.sources import Cell, Notebook, tags
 from ..site.copies import conceal
 from .cells import cleared, folded, new_cell, with_seed, with_values
-from .key import MYSTERY, Copy, Exercise, Key
-from .mysteries import IMPORTS, Mystery
+from .key import IMPORTS, MYSTERY, Copy, Exercise, Key, Mystery
 from .setting import sections
 
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 PLACEHOLDER = "*Replace this line with your reasoning.*"
 INSTRUCTIONS = (
     "Write your name below, and choose *Run > Run All Cells*. In each exercise, replace the `...` "
-    "and run the cell again. Its check records your answer, and does not say whether it is right. "
-    "Give numbers to at least three figures. You may add cells.\n\n"
+    "and run the cell again. A check then records your answer. It may warn you of a wrong unit, "
+    "sign or size, but it does not say whether the answer is right. Give numbers to at least three "
+    "significant figures.\n\n"
+    "You may add cells to any exercise. Your instructor reads each written answer beside the code, "
+    "numbers and figures of that exercise.\n\n"
     "Marking runs this notebook from top to bottom. So before you hand it in, choose *Kernel > "
     'Restart Kernel and Run All Cells*, see that every check says "Recorded", and save.'
+)
+SOURCE = (
+    "This lab goes with a chapter of the tomolib book, which repeats the experiment of a research "
+    "paper. The settings below come from that chapter, and a few of their comments say "
+    '"the paper". You do not need to read it.'
 )
 FOR_INSTRUCTOR = (
     "> **Instructor's copy.** Each exercise is followed by its solution, and its check gives the "
@@ -65,21 +72,23 @@ def _setup(cells: list[Cell], key: Key, copy: Copy) -> list[Cell]:
         if "parameters" in tags(cell):
             values = with_values(cell["source"], copy.values)
             folded(cell)["source"] = f"# The settings of your copy. Do not edit.\n{values}"
-    recap = [cell for cell in cells if cell["cell_type"] == "markdown"][:1]
-    for cell in recap:
-        cell["source"] = f"## Recap\n\n{cell['source']}"
     receipts = [f"{exercise.check} = Receipt({exercise.receipt})" for exercise in key.marked]
+    imports = "import os\n\nfrom tomolib.publish import Receipt\n"
+    if any("np." in receipt for receipt in receipts):
+        imports = "import os\n\nimport numpy as np\n\nfrom tomolib.publish import Receipt\n"
     checks = [
         f"# The checks of copy {copy.ticket}. They record your answers. Do not edit.",
-        "import os\n\nfrom tomolib.publish import Receipt\n",
+        imports,
         f'os.environ.setdefault("{MODE_VARIABLE}", "live")',
         *receipts,
     ]
+    first_code = next(place for place, cell in enumerate(cells) if cell["cell_type"] == "code")
+    heading = f"## Set-up\n\n{SOURCE}" if key.mystery else "## Set-up"
     return [
-        *recap,
-        new_cell("markdown", "set-up", "## Set-up", "lab"),
+        *cells[:first_code],
+        new_cell("markdown", "set-up", heading, "lab"),
         folded(new_cell("code", "checks", "\n".join(checks), "check")),
-        *(cell for cell in cells if cell not in recap),
+        *cells[first_code:],
     ]
 
 
@@ -118,7 +127,7 @@ def _task(exercise: Exercise) -> str:
 def _mystery_cells(mystery: Mystery, copy: Copy) -> list[Cell]:
     numbers = textwrap.indent(textwrap.fill(", ".join(map(repr, copy.picks)), 92), "    ")
     picks = f"# Your picks.\nmystery_picks = np.array([\n{numbers}\n])"
-    blank = "mystery_image = ..." if mystery.image else "mystery_value, mystery_std = ..., ..."
+    blank = "mystery_image = ..." if mystery.image else "mystery_value = ...\nmystery_std = ..."
     check = f"\ncheck_mystery({mystery.answer})"
     return [
         new_cell("code", "mystery-layout", IMPORTS + mystery.layout, "lab"),

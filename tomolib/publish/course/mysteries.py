@@ -1,213 +1,253 @@
-"""The mystery survey of each lab: picks from an earth that only the key knows."""
+"""The mystery survey of each lab: picks from a velocity model that only the key knows.
+
+Each survey is built so that the lab's method succeeds and the obvious shortcuts do not.
+tests/publish/course/test_mysteries.py tries both on many models.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from ... import interval
 from ..._checks import Array
+from ...grid import Grid
 from ...rays import trace, traveltimes
-from ...synthetic import blocky_model, coarsen, smooth_model
-
-Given = dict[str, Any]
-IMPORTS = "import numpy as np\n\nimport tomolib\n\n"
-
-
-@dataclass(frozen=True)
-class Mystery:
-    """A survey to interpret. The answer is an image, or a value with its standard deviation."""
-
-    task: str
-    layout: str  # Code that defines all that the student is given, bar the picks.
-    draw: Callable[[Given, np.random.Generator], tuple[Any, Array]]  # The truth, and exact picks.
-    noise: Callable[[Array], Array | float]  # The deviation of the picks, given the exact ones.
-    solution: str  # Code of the model solution, which sets the standard for the marks.
-    rubric: str
-    quantity: str
-    unit: str
-    image: bool = True
-
-    @property
-    def answer(self) -> str:
-        """The expression that the student hands in."""
-        return "mystery_image" if self.image else "[mystery_value, mystery_std]"
-
-    def given(self) -> Given:
-        """Return the variables that `layout` defines."""
-        namespace: Given = {}
-        exec(IMPORTS + self.layout, namespace)
-        return namespace
-
-
-def _wells(nx: int, nz: int, side: float, sensors: int) -> str:
-    return f"""\
-mystery_grid = tomolib.Grid(nx={nx}, nz={nz}, dx={side}, dz={side})
-mystery_depths = (np.arange({sensors}) + 0.5) * mystery_grid.height / {sensors}
-mystery_survey = tomolib.Survey.all_pairs(
-    [(0, z) for z in mystery_depths], [(mystery_grid.width, z) for z in mystery_depths]
-)"""
-
-
-def _with_contrast(velocity: Array, contrast: float) -> Array:
-    """Rescale an earth's anomalies, so that no class draws one that is nearly uniform."""
-    logs = np.log(velocity)
-    return np.exp(logs.mean() + contrast * (logs - logs.mean()) / logs.std())
-
-
-def _straight(given: Given, velocity: Array) -> Array:
-    return trace(given["mystery_grid"], velocity, given["mystery_survey"], "straight").times
-
-
-def _blocks(given: Given, rng: np.random.Generator) -> tuple[Array, Array]:
-    earth = blocky_model(given["mystery_grid"], rng.uniform(2200, 3200), seed=rng)
-    earth = _with_contrast(earth, 0.12)
-    return earth, _straight(given, earth)
-
-
-def _patches(given: Given, rng: np.random.Generator) -> tuple[Array, Array]:
-    earth = smooth_model(given["mystery_grid"], rng.uniform(0.06, 0.09), lengths=(5, 2), seed=rng)
-    earth = _with_contrast(earth, 0.04)
-    return earth, _straight(given, earth)
-
-
-def _strong_patches(given: Given, rng: np.random.Generator) -> tuple[Array, Array]:
-    fine = given["mystery_grid"].refined(3)
-    earth = smooth_model(fine, rng.uniform(110, 160), lengths=(40, 14), seed=rng)
-    earth = _with_contrast(earth, 0.2)
-    return coarsen(earth, 3), traveltimes(fine, earth, given["mystery_survey"])
-
-
-def _layers(given: Given, rng: np.random.Generator) -> tuple[float, Array]:
-    times = given["mystery_times"]
-    velocity = np.linspace(1600, rng.uniform(4000, 5500), len(times))
-    velocity *= np.exp(0.08 * rng.standard_normal(len(times)))
-    return velocity @ np.diff(times, prepend=0) / 2, interval.rms_velocity(times, velocity)
-
-
-def _prospect(given: Given, rng: np.random.Generator) -> tuple[float, Array]:
-    prior, target = given["mystery_prior"], given["mystery_target"]
-    while True:  # Until the prior's mean would be a poor answer.
-        anomaly = rng.normal(0, 200, prior.shape)
-        if abs(anomaly[target].mean()) > 120:
-            return (prior + anomaly)[target].mean(), _straight(given, prior + anomaly)
-
+from ...synthetic import smooth_model
+from .key import Mystery, run_layout
 
 _IMAGE = "Hand in `mystery_image`, the velocity of each cell of `mystery_grid`"
 _BAR = "Hand in `mystery_value` and its standard deviation, `mystery_std`"
-_MATRIX = """\
-lengths = tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix
-"""
-
-# In the order of the classes.
-MYSTERIES = {
-    "svd_truncation": Mystery(
-        "`mystery_picks` holds a time, in s, for each straight ray of `mystery_survey`. The errors "
-        f"are independent, with a deviation of 0.001 s. {_IMAGE}, in m/s. The matrix is "
-        '`tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix`. Truncation pulls '
-        "the unknowns toward zero, so choose them with care.",
-        _wells(12, 12, 30.0, 16),
-        _blocks,
-        lambda _: 0.001,
-        _MATRIX
-        + """\
-background = mystery_picks.sum() / lengths.sum()
-anomaly = tomolib.TruncatedSVD(lengths, mystery_picks - background * mystery_survey.distances)
-mystery_image = 1 / (background + anomaly.solve(anomaly.choose("discrepancy", noise=0.001).k))""",
-        "k is chosen from the stated error, and not by eye. Truncation pulls the image toward "
-        "zero, so it is better to invert for the departure from a uniform slowness. Changes from "
-        "column to column are the least certain, since some lie in the null space.",
-        "Velocity",
-        "m/s",
-    ),
-    "l_theta_curve": Mystery(
-        "`mystery_picks` holds a radar time, in ns, for each straight ray of `mystery_survey`. "
-        f"Nobody recorded how good the picks are. {_IMAGE}, in m/ns. The matrix is "
-        '`tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix`.',
-        _wells(10, 20, 1.0, 20),
-        _patches,
-        lambda exact: 0.008 * exact.mean(),
-        _MATRIX
-        + """\
-problem = tomolib.Tikhonov(lengths, mystery_picks, tomolib.difference_operator(mystery_grid, 1))
-mystery_image = 1 / problem.solve(problem.choose("theta", np.logspace(-2, 4, 19)).lam)""",
-        "λ comes from a curve that needs no noise level, over a range that holds the knee, and "
-        "the axes are named. The order of D is argued for. Small features are not trusted.",
-        "Velocity",
-        "m/ns",
-    ),
-    "gcv_curved_rays": Mystery(
-        "`mystery_picks` holds a first arrival, in µs, for each pair of `mystery_survey`. The "
-        f"contrasts are strong, and the errors are independent. {_IMAGE}, in m/µs. You may use "
-        "`tomolib.gauss_newton`.",
-        _wells(8, 16, 10.0, 16),
-        _strong_patches,
-        lambda exact: 0.005 * exact.mean(),
-        """\
-uniform = mystery_survey.distances.sum() / mystery_picks.sum()
-inversion = tomolib.gauss_newton(mystery_grid, mystery_survey, mystery_picks, uniform)
-mystery_image = inversion.velocity""",
-        "The rays are traced again in each model. The answer says how λ was chosen and when the "
-        "iteration stopped. GCV can choose far too small a λ here, since neighbouring rays share "
-        "the error of coarse cells. Slow patches are the least certain: first arrivals avoid them.",
-        "Velocity",
-        "m/µs",
-    ),
-    "interval_velocities": Mystery(
-        "Eight flat, uniform layers end at the two-way times `mystery_times`, in s. "
-        "`mystery_picks` holds the RMS velocity at each, in m/s, with independent errors of 0.7%. "
-        f"A well will be drilled to the last reflector. How deep is it? {_BAR}, in m.",
-        "mystery_times = np.array([0.4, 0.7, 1.1, 1.4, 1.8, 2.2, 2.5, 3.0])",
-        _layers,
-        lambda exact: 0.007 * exact,
-        """\
-def depth_from(rms):
-    return tomolib.interval.dix(mystery_times, rms).z_base[-1]
-
-
-slips = 0.007 * np.random.default_rng(0).standard_normal((300, 8))
-mystery_value = depth_from(mystery_picks)
-mystery_std = np.std([depth_from(mystery_picks * (1 + slip)) for slip in slips])""",
-        "The depth adds up interval velocities. The error is carried through the whole sum, by "
-        "derivatives or by random trials. Neighbouring intervals err in opposite directions, so "
-        "adding their variances gives a bar that is too wide.",
-        "Depth",
-        "m",
-        image=False,
-    ),
-    "bayesian_uncertainty": Mystery(
-        "`mystery_picks` holds a time, in s, for each straight ray of `mystery_survey`, with "
-        "independent errors of 0.01 s. Before the survey, each cell of `mystery_grid` was expected "
-        "to have the velocity `mystery_prior`, give or take 200 m/s, independently of the others. "
-        f"What is the mean velocity of the four cells in the mask `mystery_target`? {_BAR}, in "
-        'm/s. The rays are `tomolib.trace(mystery_grid, velocity, mystery_survey, "straight")`.',
-        """\
-mystery_grid = tomolib.Grid(nx=8, nz=8, dx=500.0, dz=500.0)
-mystery_stations = np.linspace(200, 3800, 8)
-mystery_survey = tomolib.Survey.all_pairs(  # From the base and a well, to the top and another.
-    [(s, 4000) for s in mystery_stations] + [(0, s) for s in mystery_stations],
-    [(s, 0) for s in mystery_stations] + [(4000, s) for s in mystery_stations],
+_LENGTHS = """
+mystery_lengths = tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix.toarray()"""
+_STRAIGHT = (
+    "`mystery_picks` holds a traveltime, in s, for each straight ray of `mystery_survey`. The "
+    "matrix `mystery_lengths` holds the length of each ray in each cell, in m."
 )
-mystery_prior = 2000 + 0.5 * mystery_grid.centres()[1]
+
+
+def _patches(grid: Grid, lengths: tuple[float, float], rng: Generator) -> Array:
+    """Return a smooth random pattern with a mean of 0 and a standard deviation of 1."""
+    pattern = np.log(smooth_model(grid, 1.0, lengths=lengths, seed=rng))
+    return np.asarray((pattern - pattern.mean()) / pattern.std())
+
+
+def _truncation(rng: Generator) -> Mystery:
+    # The slight slant turns part of the null space into tiny singular values, which must be cut.
+    layout = """\
+mystery_grid = tomolib.Grid(nx=8, nz=20, dx=30.0, dz=30.0)
+mystery_depths = np.arange(12.5, 600, 25)
+mystery_survey = tomolib.Survey.all_pairs(  # The right well is not quite vertical.
+    [(0, z) for z in mystery_depths], [(240 - z / 200, z) for z in mystery_depths]
+)"""
+    given = run_layout(layout + _LENGTHS)
+    grid = given["mystery_grid"]
+    pattern = _patches(grid, (70, 40), rng)
+    pattern -= pattern.mean(axis=1, keepdims=True)  # Distance over time would find flat layers.
+    pattern *= np.sin(np.pi * grid.z_centres / grid.height)[:, None]  # Few rays cross the ends.
+    pattern -= pattern.mean(axis=0)  # No ray tells one column from another.
+    velocity = rng.uniform(2200, 2800) * np.exp(0.12 * pattern / pattern.std())
+    exact = given["mystery_lengths"] @ (1 / velocity.ravel())
+    return Mystery(
+        task=f"{_STRAIGHT} The errors of the picks are independent, with a standard deviation of "
+        f"0.0002 s. Invert them by truncated SVD. {_IMAGE}, in m/s.",
+        question="Give your $k$ and its root mean square residual. Draw your image, and also the "
+        "image with $k$ equal to the rank. Where do the two differ most, and why?",
+        layout=layout + _LENGTHS,
+        solution="""\
+survey_svd = tomolib.TruncatedSVD(mystery_lengths, mystery_picks)
+by_residual = survey_svd.choose("discrepancy", noise=0.0002)
+mystery_image = 1 / survey_svd.solve(by_residual.k)""",
+        rubric="A good answer chooses k from the stated error, so that the residual is near "
+        "0.0002 s. It points to a feature of its own two images. It explains that the last "
+        "singular values are tiny, and that dividing by them amplifies the noise.",
+        quantity="Velocity",
+        unit="m/s",
+        plausible=[500, 10_000],
+        truth=velocity.tolist(),
+        exact_picks=exact.tolist(),
+        noise=0.0002,
+        limits=[1.25, 1.5],
+    )
+
+
+def _regularization(rng: Generator) -> Mystery:
+    # The cells are large, so that a λ borrowed from the chapter is far too small.
+    layout = """\
+mystery_grid = tomolib.Grid(nx=10, nz=20, dx=100.0, dz=100.0)
+mystery_depths = (np.arange(31) + 0.5) * 2000 / 31
+mystery_survey = tomolib.Survey.all_pairs(
+    [(0, z) for z in mystery_depths], [(1000, z) for z in mystery_depths]
+)"""
+    given = run_layout(layout + _LENGTHS)
+    pattern = _patches(given["mystery_grid"], (300, 100), rng)
+    pattern -= pattern.mean(axis=0)  # No ray tells one column from another.
+    velocity = rng.uniform(2200, 3200) * np.exp(0.08 * pattern / pattern.std())
+    exact = given["mystery_lengths"] @ (1 / velocity.ravel())
+    return Mystery(
+        task=f"{_STRAIGHT} Nobody recorded how good the picks are. Invert them with first-order "
+        "regularization, and choose λ by the L-curve or the Θ-curve. Use logarithmic axes, because "
+        f"on linear axes the corner depends on the units. {_IMAGE}, in m/s.",
+        question="Give your λ, and draw the curve on which you chose it. What size of error in the "
+        "picks does your residual suggest? What changes in your image if λ is 100 times smaller?",
+        layout=layout + _LENGTHS,
+        solution="""\
+roughness = tomolib.difference_operator(mystery_grid, 1)
+survey_family = tomolib.Tikhonov(mystery_lengths, mystery_picks, roughness)
+at_corner = survey_family.choose("theta", np.logspace(-1, 8, 19), axes="log")
+mystery_image = 1 / survey_family.solve(at_corner.lam)""",
+        rubric="A good answer shows a curve whose range of λ includes the corner. It takes the "
+        "root mean square residual, a few ms, as the size of the errors. It describes the rough "
+        "features that the smaller λ adds to its own image, and attributes them to noise.",
+        quantity="Velocity",
+        unit="m/s",
+        plausible=[500, 10_000],
+        truth=velocity.tolist(),
+        exact_picks=exact.tolist(),
+        noise=rng.uniform(0.006, 0.01) * exact.mean(),
+        limits=[1.4, 1.6],
+    )
+
+
+def _curved_rays(rng: Generator) -> Mystery:
+    # Rays that start or end at the surface bend most, so straight rays cannot explain them.
+    layout = """\
+mystery_grid = tomolib.Grid(nx=8, nz=8, dx=20.0, dz=10.0)
+mystery_left = [(0, z) for z in np.linspace(3, 77, 12)]
+mystery_right = [(160, z) for z in np.linspace(3, 77, 12)]
+mystery_top = [(x, 0) for x in mystery_grid.x_centres]
+mystery_pairs = [(a, b) for a in mystery_left for b in mystery_right + mystery_top]
+mystery_pairs += [(a, b) for a in mystery_right for b in mystery_top]
+mystery_survey = tomolib.Survey([a for a, b in mystery_pairs], [b for a, b in mystery_pairs])
+mystery_start = 90 + mystery_grid.centres()[1]  # The velocity rises with depth."""
+    given = run_layout(layout)
+    grid = given["mystery_grid"]
+    trend = rng.uniform(75, 85) + rng.uniform(1.1, 1.4) * grid.centres()[1]
+    velocity = trend * np.exp(0.07 * _patches(grid, (60, 25), rng))
+    exact = traveltimes(grid, velocity, given["mystery_survey"])
+    return Mystery(
+        task="`mystery_picks` holds the time of the first arrival, in µs, for each pair of "
+        "`mystery_survey`. The errors are independent. `mystery_start` is a rough first guess of "
+        "the velocities. Invert the picks with curved rays, and choose λ by GCV. You may use "
+        f"`tomolib.gauss_newton`, whose default method finds first arrivals. {_IMAGE}, in m/µs.",
+        question="Give your last λ and your root mean square residual. Invert the same picks with "
+        "straight rays too, and draw both images. Where do they differ most, and why?",
+        layout=layout,
+        solution="""\
+retraced = tomolib.gauss_newton(
+    mystery_grid, mystery_survey, mystery_picks, mystery_start, rule="gcv"
+)
+mystery_image = retraced.velocity""",
+        rubric="A good answer traces the rays again in each model, and quotes its own λ and "
+        "residual. It points to a place where its two images differ. It explains that the true "
+        "rays dive into faster rock, so straight rays make the shallow cells too fast.",
+        quantity="Velocity",
+        unit="m/µs",
+        plausible=[20, 500],
+        truth=velocity.tolist(),
+        exact_picks=exact.tolist(),
+        noise=0.005 * exact.mean(),
+        limits=[2.0, 2.5],
+    )
+
+
+def _thin_layer(rng: Generator) -> Mystery:
+    # Between classes, the right error bar varies from about 1% to 12%, so it cannot be guessed.
+    difficulty = rng.uniform()
+    error = round(0.0012 * 8**difficulty, 4)
+    top = round(rng.uniform(2.0, 3.0), 2)
+    base = round(top / (1 - 0.11 / 2**difficulty), 2)
+    times = np.append(np.linspace(0.4, top, 6).round(2), base)
+    velocity = np.linspace(1600, rng.uniform(4000, 5000), len(times))
+    velocity *= np.exp(0.04 * rng.standard_normal(len(times)))
+    exact = interval.rms_velocity(times, velocity)
+    return Mystery(
+        task="Seven flat, uniform layers end at the two-way times `mystery_times`, in s. "
+        "`mystery_picks` holds the RMS velocity at each of these times, in m/s. The picks have "
+        f"independent errors, with a standard deviation of {100 * error:.2g}% of their value. The "
+        "last layer may hold gas, and its velocity cannot be guessed from the others. What is its "
+        f"interval velocity? {_BAR}, in m/s.",
+        question="How many times larger is your relative error than that of one pick? Which "
+        "numbers of your survey cause this? Could you detect a fall of 10% in this velocity?",
+        layout=f"mystery_times = np.array({times.tolist()})\n"
+        f"mystery_error = {error}  # As a fraction of each pick.",
+        solution="""\
+above, below = (mystery_times * mystery_picks**2)[-2:]
+mystery_value = np.sqrt((below - above) / (mystery_times[-1] - mystery_times[-2]))
+magnified = np.hypot(above, below) / (below - above)
+mystery_std = magnified * mystery_error * mystery_value""",
+        rubric="A good answer quotes its own factor, and links it to the ratio of the layer's time "
+        "to its duration. It counts the errors of both picks. It calls a fall of 10% detectable "
+        "only if that is at least about twice its own relative error.",
+        quantity="Interval velocity",
+        unit="m/s",
+        plausible=[1, 10_000],
+        truth=float(velocity[-1]),
+        exact_picks=exact.tolist(),
+        noise=(error * exact).tolist(),
+    )
+
+
+def _average(rng: Generator) -> Mystery:
+    # The target lies along the rays, where the errors of the cells cancel each other most.
+    prior_std = 5 * round(4 * 15 ** rng.uniform())  # A wide range, so no guess fits all classes.
+    pick_std = round(prior_std * rng.uniform(2e-5, 4e-5), 4)
+    column = rng.integers(2, 6)
+    layout = f"""\
+mystery_grid = tomolib.Grid(nx=8, nz=8, dx=500.0, dz=500.0)
+mystery_stations = np.linspace(100, 3900, 12)
+mystery_survey = tomolib.Survey.all_pairs(  # From the base to the surface.
+    [(x, 4000) for x in mystery_stations], [(x, 0) for x in mystery_stations]
+)
+mystery_prior = 2500 + 0.4 * mystery_grid.centres()[1]
+mystery_prior_std = {prior_std}
+mystery_pick_std = {pick_std}
 mystery_target = np.zeros((8, 8), dtype=bool)
-mystery_target[4:6, 3:5] = True""",
-        _prospect,
-        lambda _: 0.01,
-        _MATRIX
-        + """\
+mystery_target[1:7, {column}] = True"""
+    given = run_layout(layout)
+    prior, target = given["mystery_prior"], given["mystery_target"]
+    while True:  # Until the mean of the prior is a poor answer.
+        anomaly = rng.normal(0, prior_std, prior.shape)
+        if abs(anomaly[target].mean()) > 0.5 * prior_std:
+            break
+    velocity = prior + anomaly
+    exact = trace(given["mystery_grid"], velocity, given["mystery_survey"], "straight").times
+    return Mystery(
+        task=f"{_STRAIGHT} The errors of the picks are independent, with a standard deviation of "
+        f"{pick_std} s. The prior velocity of each cell is `mystery_prior`, with a standard "
+        f"deviation of {prior_std} m/s, independently of the other cells. What is the mean "
+        f"velocity of the six cells where `mystery_target` is true? {_BAR}, in m/s.",
+        question="Compute also the standard deviation that you would get if the errors of the six "
+        "cells were independent. Give both numbers, and use the rays to explain the difference.",
+        layout=layout + _LENGTHS,
+        solution="""\
 estimate = expected = mystery_prior.ravel()
 for _ in range(4):
-    weighted = -lengths.toarray() / estimate**2 / 0.01
-    covariance = np.linalg.inv(weighted.T @ weighted + np.eye(64) / 200**2)
-    residual = (mystery_picks - lengths @ (1 / estimate)) / 0.01
-    estimate = estimate + covariance @ (weighted.T @ residual - (estimate - expected) / 200**2)
-shares = mystery_target.ravel() / 4
-mystery_value, mystery_std = shares @ estimate, np.sqrt(shares @ covariance @ shares)""",
-        "The prior and the picks are weighted by their stated errors, and the step is repeated. "
-        "The deviation of the mean uses the covariances between the four cells.",
-        "Mean velocity of the target",
-        "m/s",
-        image=False,
-    ),
+    weighted = -mystery_lengths / estimate**2 / mystery_pick_std
+    covariance = np.linalg.inv(weighted.T @ weighted + np.eye(64) / mystery_prior_std**2)
+    residual = (mystery_picks - mystery_lengths @ (1 / estimate)) / mystery_pick_std
+    pull = weighted.T @ residual - (estimate - expected) / mystery_prior_std**2
+    estimate = estimate + covariance @ pull
+shares = mystery_target.ravel() / 6
+mystery_value = shares @ estimate
+mystery_std = np.sqrt(shares @ covariance @ shares)""",
+        rubric="A good answer quotes both of its numbers, of which the one with the covariances is "
+        "the smaller. It explains that steep rays measure the column as a whole. If one cell is "
+        "too fast, another must be too slow, and these errors cancel in the mean.",
+        quantity="Mean velocity of the target",
+        unit="m/s",
+        plausible=[1, 10_000],
+        truth=float(velocity[target].mean()),
+        exact_picks=exact.tolist(),
+        noise=pick_std,
+    )
+
+
+# What draws the mystery of each lab, in the order of the classes.
+MYSTERIES: dict[str, Callable[[Generator], Mystery]] = {
+    "svd_truncation": _truncation,
+    "l_theta_curve": _regularization,
+    "gcv_curved_rays": _curved_rays,
+    "interval_velocities": _thin_layer,
+    "bayesian_uncertainty": _average,
 }

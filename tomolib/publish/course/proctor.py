@@ -18,7 +18,7 @@ from ..notebook.chapter import Chapter
 from ..notebook.exercises import BLANK, Receipt, numbers_in
 from ..notebook.records import show
 from ..notebook.sources import tags
-from . import scoring
+from . import first_edition, scoring
 from .key import MYSTERY, Copy, Exercise, Key
 from .labs import lab_notebook
 
@@ -33,7 +33,7 @@ class Marker:
     def __init__(self, key: Key, copy: Copy) -> None:
         self.key = key
         self.receipts = {
-            exercise.check: eval(f"Receipt({exercise.receipt})", {"Receipt": Receipt})
+            exercise.check: eval(f"Receipt({exercise.receipt})", {"Receipt": Receipt, "np": np})
             for exercise in key.marked
         }
         self.reference: dict[str, Any] = {"In": []}
@@ -43,9 +43,7 @@ class Marker:
                 self.reference["In"].append(cell["source"])
                 exec(cell["source"], self.reference)
         if key.mystery:
-            solved = dict(self.reference)
-            exec(key.mystery.solution, solved)
-            self.model = np.array(eval(key.mystery.answer, solved))
+            self.model = key.mystery.solved(copy.picks)
 
     def mark(self, exercise: Exercise, namespace: dict[str, Any]) -> dict[str, Any]:
         """Mark what the check was last given or, if that is blank, the starter's variable."""
@@ -56,15 +54,30 @@ class Marker:
         return mark
 
     def _mark(self, exercise: Exercise, answer: Any) -> dict[str, Any]:
-        if exercise.name != MYSTERY:
-            outcome, message = self.reference[exercise.check].judge(answer)
-            return _mark(outcome, exercise.points * (outcome == "right"), message)
-        outcome, message = self.receipts[exercise.check].judge(answer)
-        if outcome != "recorded":
+        if exercise.name == MYSTERY:
+            return self._mark_mystery(self.receipts[exercise.check], answer)
+        check = self.reference[exercise.check]
+        found = check.examine(answer)
+        points = 0
+        message = "No answer." if found.outcome == "blank" else found.message
+        if found.outcome == "right":
+            points = exercise.points
+            message = "Correct."
+        elif found.slip and self.key.edition > 1:
+            points = exercise.points // 2
+        return _mark(found.outcome, points, f"{message} {check.comparison(found.value)}".strip())
+
+    def _mark_mystery(self, receipt: Receipt, answer: Any) -> dict[str, Any]:
+        assert self.key.mystery
+        outcome, message = receipt.judge(answer)
+        if outcome in ("blank", "wrong"):
             return _mark(outcome, 0, message)
-        values, truth = np.ravel(np.asarray(numbers_in(answer))), np.array(self.key.truth)
-        if truth.ndim:
-            score = scoring.score_image(values, self.model, truth)
+        values = np.ravel(np.asarray(numbers_in(answer)))
+        truth = np.array(self.key.mystery.truth)
+        if self.key.edition == 1:
+            score = first_edition.score(values, self.model, truth)
+        elif self.key.mystery.image:
+            score = scoring.score_image(values, self.model, truth, self.key.mystery.limits)
         else:
             score = scoring.score_bar(values, self.model, float(truth))
         shown = {"answer": values.tolist(), "model": self.model.ravel().tolist()}

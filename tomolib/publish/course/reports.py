@@ -1,36 +1,26 @@
-"""What marking writes: the grades, each student's feedback, and the written answers."""
+"""What marking writes: the grades, each student's feedback, and the files of each lab."""
 
 import csv
 import io
-import textwrap
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..._files import csv_safe, write_text
 from ..notebook.markup import literal, table
-from ..site.pages import fence
-from .key import MYSTERY, Exercise, Key
-from .roster import slug
-from .submissions import Submission, reasoning
-
-# What each point of a written answer is for, by the number of points.
-RUBRICS = {
-    2: ["The conclusion is right, and answers the question", "The reason is right, and is argued"],
-    4: [
-        "The experiment is run, and its numbers are reported",
-        "The comparison is fair: one thing changes at a time",
-        "The conclusion follows from the numbers",
-        "The cause is explained from the theory",
-    ],
-}
+from . import written
+from .key import MYSTERY, Key
+from .roster import not_a_device, slug
+from .submissions import Submission
 
 
 def names(found: list[Submission]) -> list[str]:
     """Return the files that `write` may write."""
-    labs = [f"{kind}/{lab}" for lab in _by_lab(found) for kind in ("written", "mystery")]
-    files = [name + (".md" if name.startswith("written") else ".png") for name in labs]
-    return ["grades.csv", *_feedback_names(found), *files]
+    files = ["grades.csv", *_feedback_names(found)]
+    for lab, (key, group) in _by_lab(found).items():
+        files += [*written.files(key, group), f"mystery/{lab}.png"]
+    return files
 
 
 def write(found: list[Submission], folder: Path) -> None:
@@ -41,7 +31,9 @@ def write(found: list[Submission], folder: Path) -> None:
     for name, submission in zip(_feedback_names(found), found, strict=True):
         write_text(folder / name, _feedback(submission))
     for lab, (key, group) in _by_lab(found).items():
-        write_text(folder / "written" / f"{lab}.md", _written(key, group))
+        for name, content in written.files(key, group).items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
         firsts = [s for s in group if not any(r.startswith("duplicate") for r in s.remarks)]
         marks = [s.marks[MYSTERY] for s in firsts if "answer" in s.marks.get(MYSTERY, {})]
         if key.mystery:
@@ -50,18 +42,28 @@ def write(found: list[Submission], folder: Path) -> None:
 
 
 def rows(found: list[Submission]) -> list[dict[str, Any]]:
-    """Return the rows of ``grades.csv``. An exercise that a lab lacks is left empty."""
-    every = {exercise.name for each in found if each.key for exercise in each.key.marked}
-    columns = sorted(every, key=lambda name: (name == MYSTERY, len(name), name))
+    """Return the rows of ``grades.csv``. The instructor fills in the written points."""
+    keys = [each.key for each in found if each.key]
+    automatic = _in_order(exercise.name for key in keys for exercise in key.marked)
+    by_hand = _in_order(exercise.name for key in keys for exercise in key.written)
     with_ids = any(each.copy and each.copy.id for each in found)
     grades = []
     for each in found:
         total, possible = _totals(each)
         row = {"file": each.file, "student": each.student, "total": total, "possible": possible}
-        row |= dict.fromkeys(columns, "") | _points(each)
+        row |= dict.fromkeys(automatic, "") | _points(each)
         row |= {"lab": each.key.lab if each.key else "", "status": "; ".join(each.remarks) or "ok"}
-        grades.append(row | ({"id": each.copy.id if each.copy else ""} if with_ids else {}))
+        if with_ids:
+            row["id"] = each.copy.id if each.copy else ""
+        row |= {f"written_{name}": "" for name in by_hand}
+        questions = each.key.written if each.key else []
+        row["written_possible"] = sum(exercise.written_points for exercise in questions)
+        grades.append(row)
     return grades
+
+
+def _in_order(names: Iterable[str]) -> list[str]:
+    return sorted(set(names), key=lambda name: (name == MYSTERY, len(name), name))
 
 
 def summary(submission: Submission) -> str:
@@ -104,6 +106,7 @@ def _feedback_names(found: list[Submission]) -> list[str]:
         known = each.key and each.student
         label = f"{each.student} {each.key.lab}" if each.key and known else each.file
         stem = slug(label.removesuffix(PurePosixPath(each.file).suffix))[:80] or "unnamed"
+        stem = not_a_device(stem)
         seen[stem] += 1
         files.append(f"feedback/{stem}" + f"_{seen[stem]}" * (seen[stem] > 1) + ".md")
     return files
@@ -130,27 +133,3 @@ def _feedback(submission: Submission) -> str:
     if notes := submission.remarks + submission.errors:
         parts += ["## About the file", "\n".join(f"- {literal(note)}" for note in notes)]
     return "\n\n".join(parts) + "\n"
-
-
-def _written(key: Key, group: list[Submission]) -> str:
-    answers = [reasoning(submission) for submission in group]
-    parts = [f"# {key.title}: written answers"]
-    for exercise in key.exercises:
-        if exercise.written_points:
-            parts += [f"## {exercise.title}", exercise.task, *_rubric(exercise), "### Answers"]
-            for submission, written in zip(group, answers, strict=True):
-                parts.append(f"#### {literal(submission.student)} ({literal(submission.file)})")
-                text = written.get(exercise.name)
-                parts.append(fence("text", _wrapped(text)) if text else "*No answer.*")
-    return "\n\n".join(parts) + "\n"
-
-
-def _rubric(exercise: Exercise) -> list[str]:
-    criteria = table(["Points", "For"], [[1, text] for text in RUBRICS[exercise.written_points]])
-    model = [f"**A good answer.** {exercise.rubric}"] if exercise.rubric else []
-    return [f"### Rubric: {exercise.written_points} points", criteria, *model]
-
-
-def _wrapped(text: str) -> str:
-    lines = text.splitlines()
-    return "\n".join(textwrap.fill(line, 100, break_on_hyphens=False) for line in lines)

@@ -46,6 +46,11 @@ def slug(text: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
 
 
+def not_a_device(stem: str) -> str:
+    """Return the stem of a file's name, changed if Windows would take it for a device."""
+    return f"{stem}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem) else stem
+
+
 def read_roster(path: PathLike, salt: str = "") -> list[Student]:
     """Return the students of a CSV file, each with a seed that does not depend on the others."""
     rows = _rows(path)
@@ -63,9 +68,7 @@ def read_roster(path: PathLike, salt: str = "") -> list[Student]:
             raise InputError(f"{path}, line {line}: the student has no name")
         if slug(name) == NOT_A_STUDENT:
             continue
-        folder = slug(name)[:LONGEST_SLUG].strip("-") or "student"
-        if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", folder):  # Devices, to Windows.
-            folder += "_"
+        folder = not_a_device(slug(name)[:LONGEST_SLUG].strip("-") or "student")
         folders[folder] += 1
         if folders[folder] > 1:
             folder += f"_{folders[folder]}"

@@ -1,6 +1,7 @@
 """A lab's key, from the tagged cells of a chapter."""
 
 import ast
+import builtins
 import copy
 import re
 from dataclasses import replace
@@ -11,13 +12,14 @@ from ...errors import InputError
 from ..notebook.sources import Cell, Notebook, tags, title_of
 from ..site.portable import plain_markdown
 from . import scoring
-from .key import MYSTERY, Exercise, Key, secret_generator
-from .mysteries import MYSTERIES, Mystery
+from .key import MYSTERY, Exercise, Key, Mystery, secret_generator
+from .mysteries import MYSTERIES
 
 LAB_TAGS = {"lab", "parameters", "exercise", "check", "starter", "solution"}
 CHECKED_POINTS = 2
 REASON_POINTS = 2
 INVESTIGATION_POINTS = 4
+FORM = ("shape", "unit", "plausible", "sample")  # The arguments of a check that students may see.
 HEADING = re.compile(r"(?m)^#+ (Exercise\b.*)$")
 
 
@@ -34,20 +36,19 @@ def make_key(chapter: str, source: Notebook, secret: str) -> Key:
         cell["id"] = f"lab-{number}"
     prose = [cell for cell in cells if cell["cell_type"] == "markdown"]
     for cell, text in zip(prose, plain_markdown([c["source"] for c in prose])[0], strict=True):
-        cell["source"] = re.sub(r"\A## (Theory|Exercises)\s+", "", text)
+        cell["source"] = re.sub(r"\A## Exercises\s+", "", text)
     exercises = [_exercise(n, group) for n, group in enumerate(sections(cells)[1:], 1)]
     key = Key(chapter, chapter, title_of(source), cells, exercises, secret)
-    if not key.mystery:
+    if chapter not in MYSTERIES:
         return key
     number = list(MYSTERIES).index(chapter) + 1
-    truth, picks = key.mystery.draw(key.mystery.given(), secret_generator(secret, chapter))
+    mystery = MYSTERIES[chapter](secret_generator(secret, chapter))
     return replace(
         key,
         lab=f"lab{number}_{chapter}",
         title=f"Lab {number}: {key.title}",
-        exercises=[*exercises, _mystery(key.mystery, np.shape(truth))],
-        truth=np.asarray(truth).tolist(),
-        exact_picks=picks.tolist(),
+        exercises=[*exercises, _mystery(mystery)],
+        mystery=mystery,
     )
 
 
@@ -78,7 +79,7 @@ def _exercise(number: int, cells: list[Cell]) -> Exercise:
         points=CHECKED_POINTS,
         check=name,
         answer=_answer(sources("starter", "code"), name, title),
-        receipt="function=True" if "call" in options else "",
+        receipt=_receipt(options, title),
         # A hint that is computed could hold the answer.
         hint=str(hint.value) if isinstance(hint, ast.Constant) else "",
         written_points=REASON_POINTS if "written" in tags(cells[0]) else 0,
@@ -101,6 +102,33 @@ def _check(source: str, title: str) -> tuple[str, dict[str | None, ast.expr]]:
     return name, options | {keyword.arg: keyword.value for keyword in call.keywords}
 
 
+def _receipt(options: dict[str | None, ast.expr], title: str) -> str:
+    """Return the arguments of the Receipt that stands in for a check."""
+    arguments = ["function=True"] if "call" in options else []
+    for name in FORM:
+        if name not in options:
+            continue
+        if variables := _variables(options[name]):
+            raise InputError(
+                f"{title}: students see the argument '{name}' of its check, so it cannot use the "
+                f"notebook's variable {min(variables)}. Write it with numbers and np alone."
+            )
+        arguments.append(f"{name}={ast.unparse(options[name])}")
+    return ", ".join(arguments)
+
+
+def _variables(expression: ast.expr) -> set[str]:
+    """Return the names that an expression takes from the notebook, except np."""
+    used: set[str] = set()
+    known = {"np", *dir(builtins)}
+    for node in ast.walk(expression):
+        if isinstance(node, ast.arg):
+            known.add(node.arg)
+        elif isinstance(node, ast.Name):
+            (known if isinstance(node.ctx, ast.Store) else used).add(node.id)
+    return used - known
+
+
 def _answer(starter: str, check: str, title: str) -> str:
     for node in ast.walk(ast.parse(starter)):
         if isinstance(node, ast.Call) and ast.unparse(node.func) == check and node.args:
@@ -108,19 +136,19 @@ def _answer(starter: str, check: str, title: str) -> str:
     raise InputError(f"{title}: its starter cell must call {check} on the answer")
 
 
-def _mystery(mystery: Mystery, shape: tuple[int, ...]) -> Exercise:
-    rule = scoring.IMAGE_RULE if mystery.image else scoring.BAR_RULE
-    question = "which parts of the image you trust" if mystery.image else "what your bar leaves out"
+def _mystery(mystery: Mystery) -> Exercise:
+    rule = scoring.image_rule(mystery.limits) if mystery.image else scoring.BAR_RULE
+    shape = np.shape(mystery.truth) if mystery.image else (2,)
     return Exercise(
         MYSTERY,
         "The mystery survey",
-        "The whole class surveys one earth, which only your instructor's key knows. The noise in "
-        f"your picks is your own.\n\n{mystery.task}\n\n{rule} Then say how you got your answer, "
-        f"and {question}.",
+        "The whole class studies the same ground, whose velocities only your instructor knows. "
+        f"The noise in your picks is your own.\n\n{mystery.task}\n\n"
+        f"Then answer in writing. {mystery.question}\n\n{rule}",
         points=scoring.POINTS,
         check="check_mystery",
         answer=mystery.answer,
-        receipt=f"shape={shape or (2,)}",
+        receipt=f"shape={shape}, unit={mystery.unit!r}, plausible={tuple(mystery.plausible)}",
         written_points=REASON_POINTS,
         rubric=mystery.rubric,
     )

@@ -12,11 +12,16 @@ from typing import IO, Any
 
 from ...errors import InputError
 from ..notebook.sources import Cell, Notebook, tags
+from .copying import signs_of_copying
 from .key import Copy, Key
-from .labs import PLACEHOLDER, lab_notebook, reasoning_tag
+from .labs import lab_notebook
+from .outputs import Shown, saved_outputs
 from .roster import slug
 
 MOST_BYTES = 100_000_000
+MOST_NAMED = 5  # Of the files that a remark lists.
+SYSTEM_FILES = ("__MACOSX", "Thumbs.db", "desktop.ini")
+NOT_A_NOTEBOOK = "not a notebook"
 ZIP_ERRORS = (OSError, EOFError, RuntimeError, NotImplementedError, zipfile.BadZipFile, zlib.error)
 
 
@@ -26,6 +31,8 @@ class Submission:
 
     file: str
     notebook: Notebook = field(default_factory=dict)
+    shown: list[Shown] = field(default_factory=list)  # The saved output of each cell.
+    ignored: list[str] = field(default_factory=list)  # Other files of its archive.
     remarks: list[str] = field(default_factory=list)
     key: Key | None = None
     copy: Copy | None = None
@@ -60,7 +67,26 @@ def collect(place: Path, keys: Iterable[Key], skipped: Iterable[Path] = ()) -> l
         else:
             _guess_owner(submission, copies.values())
     _note_duplicates([each for each in found if each.notebook and each.copy])
-    return found
+    return _with_ignored_files_merged(found)
+
+
+def absent(found: list[Submission]) -> list[Submission]:
+    """Return an empty submission for each student who lacks one, in each lab that was handed in."""
+    keys = {each.key.lab: each.key for each in found if each.key and each.key.edition > 1}
+    present = {each.copy.file for each in found if each.copy}
+    missing = []
+    for key in keys.values():
+        for copy in key.copies.values():
+            if not copy.student or copy.file in present:
+                continue
+            present.add(copy.file)  # A student has several copies if the settings were changed.
+            candidates = [each for each in found if each.key in (None, key)]
+            files = [file for each in candidates for file in _files_named_for(copy.student, each)]
+            remark = f"no copy of their own: see {_listed(files)}" if files else "nothing handed in"
+            missing.append(
+                Submission("", remarks=[remark], key=key, copy=copy, student=copy.student)
+            )
+    return missing
 
 
 def parse(content: bytes) -> Notebook:
@@ -124,23 +150,6 @@ def defined_later(name: str, number: int, notebook: Notebook) -> bool:
     return _defines("\n".join(cell["source"] for cell in notebook["cells"][number:]), name)
 
 
-def reasoning(submission: Submission) -> dict[str, str]:
-    """Return the written answers, each with the text cells that the student added below it."""
-    answers = {}
-    cells = submission.notebook.get("cells", [])
-    for exercise in submission.key.exercises if submission.key and cells else []:
-        tag = reasoning_tag(exercise)
-        if cell := counterpart({"id": tag, "metadata": {"tags": [tag]}}, submission.notebook):
-            parts = [cell["source"]]
-            for added in cells[cells.index(cell) + 1 :]:
-                if tags(added) or added["source"].startswith(("## ", "### Exercise")):
-                    break
-                parts += [added["source"]] * (added["cell_type"] != "code")
-            text = "\n\n".join(parts).replace(PLACEHOLDER, "")
-            answers[exercise.name] = text.removeprefix("**Your reasoning.**").strip()
-    return answers
-
-
 def _defines(code: str, name: str) -> bool:
     name = re.escape(name)
     return bool(re.search(rf"(?m)^\s*(def {name}\b|{name}(\.\w+)?\s*=(?!=))", code))
@@ -148,7 +157,7 @@ def _defines(code: str, name: str) -> bool:
 
 def _visible(name: str) -> bool:
     parts = PurePosixPath(name).parts
-    return not any(part.startswith(".") or part in ("__MACOSX", "Thumbs.db") for part in parts)
+    return not any(part.startswith(".") or part in SYSTEM_FILES for part in parts)
 
 
 def _read(path: Path, name: str) -> Iterator[Submission]:
@@ -159,10 +168,16 @@ def _read(path: Path, name: str) -> Iterator[Submission]:
             return
         with zipfile.ZipFile(path) as archive:
             members = [m for m in archive.infolist() if not m.is_dir() and _visible(m.filename)]
+            ignored = []
             for member in members:
-                yield _member(archive, member, f"{name}/{member.filename}")
-            if not members:
-                yield Submission(name, remarks=["not a notebook"])
+                inner = member.filename.replace("\\", "/")  # Windows PowerShell writes these.
+                submission = _member(archive, member, f"{name}/{inner}")
+                if submission.notebook or inner.lower().endswith(".ipynb"):
+                    yield submission
+                else:
+                    ignored.append(inner)
+            if ignored or not members:
+                yield Submission(name, ignored=ignored, remarks=[NOT_A_NOTEBOOK])
     except ZIP_ERRORS as error:
         yield Submission(name, remarks=[f"corrupt: {getattr(error, 'strerror', None) or error}"])
 
@@ -180,9 +195,9 @@ def _submission(stream: IO[bytes], name: str) -> Submission:
     if len(content) > MOST_BYTES:
         return Submission(name, remarks=[f"too large: over {MOST_BYTES // 10**6} MB"])
     try:
-        return Submission(name, parse(content))
+        return Submission(name, parse(content), saved_outputs(content))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        fault = "corrupt: not a notebook" if name.lower().endswith(".ipynb") else "not a notebook"
+        fault = "corrupt: not a notebook" if name.lower().endswith(".ipynb") else NOT_A_NOTEBOOK
         return Submission(name, remarks=[fault])
 
 
@@ -201,6 +216,43 @@ def _identify(submission: Submission, copies: dict[str, tuple[Key, Copy]]) -> No
     if PurePosixPath(submission.file).name != copy.file:
         submission.remarks.append(f"renamed from {copy.file}")
     submission.remarks += review(submission.notebook, key, copy)
+    if key.edition > 1:
+        submission.remarks += signs_of_copying(submission.notebook, key, copy)
+
+
+def _with_ignored_files_merged(found: list[Submission]) -> list[Submission]:
+    """Give each archive one remark on its other files: in its student's row, if it has only one."""
+    kept = []
+    for each in found:
+        if not each.ignored:
+            kept.append(each)
+            continue
+        inside = [other for other in found if other.file.startswith(f"{each.file}/")]
+        if len({other.student for other in inside}) == 1:
+            inside[0].remarks.append(f"other files were ignored: {_listed(each.ignored)}")
+        else:
+            each.remarks = [f"{NOT_A_NOTEBOOK}: {_listed(each.ignored)}"]
+            kept.append(each)
+    return kept
+
+
+def _listed(files: list[str]) -> str:
+    more = f" and {len(files) - MOST_NAMED} more" if len(files) > MOST_NAMED else ""
+    return ", ".join(files[:MOST_NAMED]) + more
+
+
+def _files_named_for(student: str, submission: Submission) -> list[str]:
+    """Return the files of a submission that bear a student's name, in their path or inside."""
+    if submission.notebook and slug(_typed_name(submission.notebook)) == slug(student):
+        return [submission.file]
+    files = [f"{submission.file}/{name}" for name in submission.ignored] or [submission.file]
+    owner = slug(submission.copy.student) if submission.copy else ""
+    named = []
+    for file in files:
+        words = f"-{slug(file)}-".replace(f"-{owner}-", "-")  # "Ana" is also a part of "Ana Silva".
+        if f"-{slug(student)}-" in words:
+            named.append(file)
+    return named
 
 
 def _guess_owner(submission: Submission, copies: Iterable[tuple[Key, Copy]]) -> None:

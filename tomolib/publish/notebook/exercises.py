@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -18,12 +18,22 @@ from .records import show_markdown
 BLANK = "blank", "*No answer yet: replace the `...` and run the cell again.*"
 NO_RETURN = "wrong", "**Not yet.** Your function returns nothing. Did you forget `return`?"
 SAMPLE_SIZES = (4, 7)
+MOST_QUOTED = 4  # Of a longer answer, feedback quotes only the entry that is most wrong.
 
 Shape = tuple[int, ...]
 
 
 class _NothingReturned(Exception):
     pass
+
+
+class Finding(NamedTuple):
+    """What a check makes of an answer."""
+
+    outcome: str  # "right", "wrong" or "blank".
+    message: str
+    value: Any = None  # The answer, or what the student's function returned.
+    slip: bool = False  # Whether it is one of the mistakes that the check knows by name.
 
 
 @dataclass(frozen=True)
@@ -46,7 +56,7 @@ class Form:
 
     def _about_function(self, function: Any, arguments: tuple[Any, ...], size: int) -> str:
         shapes = ", ".join(str(np.shape(argument)) for argument in arguments)
-        trial = f"Your function was tried on arguments of the shapes {shapes}."
+        trial = f"Your function was tried on arguments with the shapes {shapes}."
         try:
             value = function(*arguments)
         except Exception as error:  # A student's code may raise anything.
@@ -100,31 +110,54 @@ class Check:
 
     def judge(self, answer: Any) -> tuple[str, str]:
         """Return "right", "wrong" or "blank", and what to tell the student."""
+        return self.examine(answer)[:2]
+
+    def judge_value(self, value: Any) -> tuple[str, str]:
+        """Judge the value that an answer is, or that a student's function returned."""
+        return self._examine_value(value)[:2]
+
+    def examine(self, answer: Any) -> Finding:
+        """Return the verdict on an answer, with what a marker needs to know about it."""
         if self.call is not None and not _blank(answer):
             try:
                 answer = self.call(_guarded(answer) if inspect.isfunction(answer) else answer)
             except NotImplementedError:
-                return BLANK
+                return Finding(*BLANK)
             except _NothingReturned:
-                return NO_RETURN
+                return Finding(*NO_RETURN)
             except Exception as error:  # A student's code may raise anything.
                 problem = literal(f"{type(error).__name__}: {error}")
-                return "wrong", f"**Not yet.** Your code raised {problem}. {self.hint}"
-        return self.judge_value(answer)
+                return Finding("wrong", f"**Not yet.** Your code raised {problem}. {self.hint}")
+        return self._examine_value(answer)
 
-    def judge_value(self, value: Any) -> tuple[str, str]:
-        """Judge the value that an answer is, or that a student's function returned."""
+    def comparison(self, value: Any) -> str:
+        """Return a student's value, or None, beside the right one. This reveals the answer."""
+        given, right = numbers_in(value), numbers_in(self.expected)
+        unit = f" {self.form.unit}".rstrip()
+        if right is not None and (self.call or right.size > MOST_QUOTED):
+            if given is None or given.shape != right.shape:
+                return ""
+            worst = np.argmax(np.nan_to_num(np.abs(given - right), nan=np.inf))
+            source = "from your function on the test inputs" if self.call else "in your answer"
+            return (
+                f"One of the numbers {source} is {given.flat[worst]:.5g}{unit}. "
+                f"The right number is {right.flat[worst]:.5g}{unit}."
+            )
+        answer = f"The right answer is {_quoted(self.expected)}{unit}."
+        return answer if value is None else f"You gave {_quoted(value)}. {answer}"
+
+    def _examine_value(self, value: Any) -> Finding:
         if _blank(value):
-            return BLANK
+            return Finding(*BLANK)
         if self._same(value, self.expected) or self._same(value, _as_shown(self.expected)):
             key = (
                 f" The answer is {formatted(self.expected)}." if np.isscalar(self.expected) else ""
             )
-            return "right", f"**Correct.**{key}"
+            return Finding("right", f"**Correct.**{key}", value)
         for hint, mistake in self.mistakes.items():
             if self._same(value, mistake):
-                return "wrong", f"**Not yet.** {hint}"
-        return "wrong", f"**Not yet.** {self._wrong_form(value)}{self.hint}"
+                return Finding("wrong", f"**Not yet.** {hint}", value, slip=True)
+        return Finding("wrong", f"**Not yet.** {self._wrong_form(value)}{self.hint}", value)
 
     def _same(self, value: Any, target: Any) -> bool:
         if isinstance(target, str):
@@ -250,6 +283,15 @@ def _as_shown(expected: Any) -> Any:
     """Return a number as the verdict prints it, which must itself be accepted."""
     rounds = isinstance(expected, float | np.floating) and np.isfinite(expected)
     return float(formatted(expected)) if rounds else expected
+
+
+def _quoted(value: Any) -> str:
+    numbers = numbers_in(value)
+    if numbers is None:
+        return literal(textwrap.shorten(str(value), 60))
+    if numbers.size > MOST_QUOTED:
+        return f"{numbers.size} numbers"
+    return ", ".join(f"{number:.5g}" for number in numbers.flat)
 
 
 def _blank(value: Any) -> bool:
