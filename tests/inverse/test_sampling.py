@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, signal
 
 from tomolib.errors import InputError, TomolibWarning
-from tomolib.inverse import perturbed_fits
+from tomolib.inverse import Chains, metropolis, perturbed_fits
 
 
 def linear_problem(seed=0):
@@ -27,7 +27,13 @@ def linear_problem(seed=0):
     def fit(data, prior_mean, start=None):
         return covariance @ (G.T @ data_precision @ data + prior_precision @ prior_mean)
 
+    def log_density(models):
+        misfits = np.linalg.solve(data_root, (models @ G.T - data).T)
+        departures = np.linalg.solve(prior_root, (models - prior_mean).T)
+        return -0.5 * (np.sum(misfits**2, axis=0) + np.sum(departures**2, axis=0))
+
     return SimpleNamespace(
+        log_density=log_density,
         fit=fit,
         inputs=(data, data_root, prior_mean, prior_root),
         mean=fit(data, prior_mean),
@@ -149,3 +155,104 @@ def test_bad_input_to_the_ensemble_is_named(change, message):
     good = {"fit": halfway, "data": [1], "data_std": 1, "prior_mean": [0], "prior_std": 1}
     with pytest.raises(InputError, match=message):
         perturbed_fits(**good | change)
+
+
+def scattered(n_chains, n_unknowns):
+    return 3 * np.random.default_rng(9).normal(size=(n_chains, n_unknowns))
+
+
+def unit_gaussian(models):
+    return -0.5 * np.sum(models**2, axis=1)
+
+
+@settings(max_examples=3, deadline=None, derandomize=True)
+@given(st.integers(0, 1000))
+def test_the_chains_sample_a_linear_posterior(seed):
+    problem = linear_problem(seed)
+    chains = metropolis(problem.log_density, scattered(32, 4), 1, seed=seed)
+    assert_samples_of(problem, chains.models, tolerance=0.1)
+    assert 0.15 < chains.acceptance < 0.35
+
+
+def test_the_chains_sample_a_bent_posterior():
+    def log_density(models):
+        return -0.5 * np.sum(curved_residuals(models.T) ** 2, axis=0)
+
+    mean, std = curved_moments()
+    chains = metropolis(log_density, scattered(32, 2), 1, steps=3000)
+    assert (abs(chains.mean - mean) < 4 * std / np.sqrt(chains.effective_size)).all()
+    np.testing.assert_allclose(chains.std, std, rtol=0.04)
+
+
+def test_the_warm_up_finds_steps_for_unknowns_of_very_different_sizes():
+    std = np.array([1e-2, 1.0, 30.0])
+    chains = metropolis(lambda models: unit_gaussian(models / std), np.zeros((16, 3)), 1)
+    np.testing.assert_allclose(chains.std, std, rtol=0.1)
+
+
+def test_the_chains_keep_out_of_impossible_models():
+    def exponential(models):
+        return np.where(models[:, 0] > 0, -models[:, 0], -np.inf)
+
+    chains = metropolis(exponential, abs(scattered(32, 1)), 1)
+    assert chains.models.min() > 0
+    np.testing.assert_allclose([chains.mean, chains.std], 1, rtol=0.06)
+
+
+def test_chains_on_separate_peaks_say_so_however_long_they_run():
+    def two_peaks(models):
+        return unit_gaussian(abs(models) - 50)
+
+    with pytest.warns(TomolibWarning, match="not converged"):
+        chains = metropolis(two_peaks, [[-50], [-50], [50], [50]], 2, warm_up=0)
+    assert chains.r_hat[0] > 1.5
+
+
+def test_short_chains_say_so_and_the_advice_works():
+    with pytest.warns(TomolibWarning, match="Raise `steps` and `warm_up`"):
+        metropolis(unit_gaussian, scattered(4, 2), 1, steps=300, warm_up=100)
+    assert metropolis(unit_gaussian, scattered(4, 2), 1, steps=3000).converged
+
+
+def test_chains_that_never_move_have_not_converged():
+    chains = metropolis(unit_gaussian, np.zeros((8, 1)), 1e9, steps=200, warm_up=0, warn=False)
+    assert chains.acceptance == 0
+    assert not chains.converged
+
+
+def test_the_effective_size_is_that_of_an_autoregressive_series():
+    noise = np.random.default_rng(0).normal(size=(8, 40_000, 1))
+    chains = Chains(signal.lfilter([1], [1, -0.8], noise, axis=1))
+    assert chains.effective_size == pytest.approx(noise.size * (1 - 0.8) / (1 + 0.8), rel=0.1)
+
+
+def test_the_seed_decides_the_chains_and_progress_reaches_the_end():
+    start, stages = scattered(2, 2), []
+    short = {"steps": 61, "warm_up": 40, "warn": False}
+    one = metropolis(unit_gaussian, start, 1, seed=1, progress=stages.append, **short)
+    same = metropolis(unit_gaussian, start, 1, seed=1, **short)
+    other = metropolis(unit_gaussian, start, 1, seed=2, **short)
+    np.testing.assert_array_equal(one.samples, same.samples)
+    np.testing.assert_array_equal(start, scattered(2, 2))
+    assert (one.samples != other.samples).any()
+    assert (stages[-1].done, stages[-1].total) == (101, 101)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"start": [0.0, 1.0]}, "start must have shape"),
+        ({"start": [[0.0, 1.0]]}, "at least two chains"),
+        ({"step_std": 0}, "step_std must be positive"),
+        ({"step_std": [1, 2, 3]}, "step_std must be one number"),
+        ({"steps": 3}, "at least 4"),
+        ({"steps": 10**12}, "chains of"),
+        ({"log_density": lambda models: 0.0}, "one number for each of the 3 rows"),
+        ({"log_density": lambda models: [0, np.nan, 0]}, "returned nan"),
+        ({"log_density": lambda models: [0, -np.inf, 0]}, "chain 1 starts at an impossible"),
+    ],
+)
+def test_bad_input_to_the_chains_is_named(change, message):
+    good = {"log_density": unit_gaussian, "start": scattered(3, 2), "step_std": 1}
+    with pytest.raises(InputError, match=message):
+        metropolis(**good | change)

@@ -1,12 +1,14 @@
 """Linear inverse problems, given as matrices: solutions, choice of λ, and uncertainty.
 
-Each method has one file: `svd`, `tikhonov`, `rules` (for λ) and `posterior`, with the matrices D in
-`operators`. The private files hold tuning and numerical safeguards, and change no equation.
+Each method has one file: `svd`, `tikhonov`, `iterative`, `rules` (for λ), `posterior`, and the
+samplers `mcmc` and `ensemble`. The matrices D are in `operators`. The private files hold tuning and
+numerical safeguards, and change no equation.
 """
 
 from .._moved import moved_names
 from .ensemble import Ensemble, perturbed_fits
 from .iterative import Iterations, cgls, kaczmarz, sirt
+from .mcmc import Chains, metropolis
 from .operators import difference_operator
 from .posterior import Posterior
 from .rules import DEFAULT_RULE, RULES, Choice
@@ -18,6 +20,7 @@ __all__ = [
     "DEFAULT_RULE",
     "RULES",
     "TRUNCATION_RULES",
+    "Chains",
     "Choice",
     "CorrelatedPrior",
     "Criteria",
@@ -33,6 +36,7 @@ __all__ = [
     "difference_operator",
     "fit_prior",
     "kaczmarz",
+    "metropolis",
     "perturbed_fits",
     "sirt",
 ]

@@ -110,8 +110,8 @@ def perturbed_fits(
     """
     data = _vector(data, "data")
     prior_mean = _vector(prior_mean, "prior_mean")
-    data_root = _covariance_root(data_std, "data_std", len(data))
-    prior_root = _covariance_root(prior_std, "prior_std", len(prior_mean))
+    data_root = covariance_root(data_std, "data_std", len(data))
+    prior_root = covariance_root(prior_std, "prior_std", len(prior_mean))
     members = _checks.count(members, "members", least=2)
     starts = None if start is None else _starts(start, members, len(prior_mean))
     rng = _checks.generator(seed)
@@ -153,7 +153,8 @@ def _vector(values: ArrayLike, name: str) -> Array:
     return vector
 
 
-def _covariance_root(values: ArrayLike, name: str, size: int) -> Array:
+def covariance_root(values: ArrayLike, name: str, size: int) -> Array:
+    """Return standard deviations as a vector, or the matrix L of a covariance LLᵀ."""
     root = _checks.finite_array(values, name)
     if root.ndim == 0:
         root = np.full(size, root)
