@@ -14,7 +14,7 @@ def tables(built):
 
 def test_the_few_lines_agree_with_the_library(variables):
     chapter = variables("choosing_lambda", until="library")
-    assert list(map(chapter.robust_gcv, chapter.lams)) == pytest.approx(chapter.library, rel=1e-6)
+    assert chapter.ours == pytest.approx(chapter.library, rel=1e-6)
 
 
 def test_every_rule_of_the_library_is_tried(variables):
@@ -29,7 +29,7 @@ def test_independent_errors_leave_little_to_choose(tables):
     assert min(min(misses[rule]) for rule in ("L-curve", "Θ-curve", "Evidence")) > 3 * good
 
 
-def test_statics_separate_the_rules(tables):
+def test_source_delays_separate_the_rules(tables):
     misses = {rule: row[1] for rule, row in tables[0].items()}
     assert min(misses["GCV"], misses["NCP"]) > 10
     assert max(misses["Robust GCV"], misses["Discrepancy"]) < 5
@@ -40,12 +40,13 @@ def test_many_failures_are_silent(tables):
     assert silent > failures / 3
 
 
-def test_fresh_ground(tables):
+def test_other_surveys(tables):
     gcv, robust = ({case: row[i] for case, row in tables[1].items()} for i in (0, 1))
-    assert robust["1 white"] >= 95
-    assert gcv["1 white"] >= 93
-    assert all(robust[case] > gcv[case] for case in ("1 statics", "0 white", "2 white"))
-    assert robust["2 white"] < 90
+    assert robust["1 Independent errors"] >= 95
+    assert gcv["1 Independent errors"] >= 93
+    for case in ("1 Source delays", "0 Independent errors", "2 Independent errors"):
+        assert robust[case] > gcv[case]
+    assert robust["2 Independent errors"] < 90
 
 
 def test_curved_rays(tables):
@@ -54,3 +55,6 @@ def test_curved_rays(tables):
     assert blocky["invert"] < 0.8 * blocky["GCV"]
     assert blocky["Discrepancy"] == pytest.approx(blocky["invert"], rel=0.3)
     assert blocky["invert, edges"] == pytest.approx(blocky["invert"], rel=0.2)
+    smooth = {method: row[0] for method, row in tables[2].items()}
+    assert min(smooth, key=smooth.get) == "invert"
+    assert smooth["invert, edges"] > smooth["invert"]

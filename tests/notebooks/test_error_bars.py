@@ -10,15 +10,33 @@ def hits(built):
     return {row[0]: [float(x) for x in row[3].split("±")] for row in built("error_bars").tables[0]}
 
 
-def test_the_two_lines_agree_with_the_library(variables):
-    chapter = variables("error_bars", until="same_std", earths=16)
-    assert chapter.same_mean
-    np.testing.assert_allclose(
-        chapter.C_post, chapter.posterior.covariance(), atol=1e-6 * chapter.C_post.max()
-    )
+@pytest.fixture(scope="module")
+def book(variables):
+    return variables("error_bars", until="normalized")
 
 
-def test_the_promise_holds_with_the_right_prior_or_a_fitted_one(hits):
+def test_the_few_lines_agree_with_the_library(book):
+    mean = book.family.with_data(book.data[0]).solve(book.lam)
+    np.testing.assert_allclose(book.estimates[0], mean, atol=1e-5 * mean.max())
+    np.testing.assert_allclose(book.C, book.posterior.covariance(), atol=1e-6 * book.C.max())
+
+
+def test_only_surface_sources_see_the_stripes(book):
+    size = {name: np.linalg.norm(values) for name, values in book.patterns.items()}
+    assert size["Image of stripes"] < 1e-4 * size["Stripes"]
+    assert size["Stripes, more sources"] > 0.5 * size["Stripes"]
+
+
+def test_a_single_model_can_have_a_much_lower_hit_rate(book):
+    assert np.mean(np.abs(book.normalized) < 1, axis=1).min() < 0.5
+
+
+def test_most_of_the_error_is_blur(book):
+    blur = book.truths @ book.R.T - book.truths
+    assert np.sum(blur**2) > 0.5 * np.sum((book.estimates - book.truths) ** 2)
+
+
+def test_the_hit_rate_is_right_with_the_right_prior_or_a_fitted_one(hits):
     for trial in ("All assumptions hold", "Prior and noise chosen by evidence"):
         mean, error = hits[trial]
         assert abs(mean - 95) < 3 * error
@@ -36,7 +54,7 @@ def test_curved_rays_repair_most_but_not_all(hits):
     assert (straight + 95) / 2 < curved < 95
 
 
-def test_the_bars_of_invert_hold_and_are_too_wide_on_smooth_earths(built):
+def test_the_bars_of_invert_hold_and_are_too_wide_on_smooth_models(built):
     rows = {row[0]: [float(x) for x in row[1:3]] for row in built("error_bars").tables[1]}
     assert min(within_two for _, within_two in rows.values()) >= 85
     assert min(rows["Crosswell, smooth"][0], rows["Refraction, smooth"][0]) > 80

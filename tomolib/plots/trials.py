@@ -100,7 +100,7 @@ def rule_panels(choices: Mapping[str, Choice], best: Choice) -> Figure:
 def trial_maps(
     grid: Grid, truth: ArrayLike, estimate: ArrayLike, std: ArrayLike, label: str, survey: Survey
 ) -> Figure:
-    """Draw the truth, its estimate, the deviation, and z = (estimate − truth) / deviation.
+    """Draw a true model, its estimate, the standard deviation, and the normalized error.
 
     Parameters
     ----------
@@ -126,10 +126,10 @@ def trial_maps(
     true, found, spread = (np.ravel(values) for values in (truth, estimate, std))
     span = (np.nanmin([true, found]), np.nanmax([true, found]))
     panels = {
-        "Truth": (true, "velocity", span, label),
+        "True model": (true, "velocity", span, label),
         "Estimate": (found, "velocity", span, label),
-        "Deviation": (spread, "deviation", None, label),
-        "Error / deviation": ((found - true) / spread, "difference", (-4, 4), "z"),
+        "Error bar, σ": (spread, "deviation", None, label),
+        "Normalized error": ((found - true) / spread, "difference", (-4, 4), "Error / σ"),
     }
     figure, axes = map_panels(grid, 4, columns=4)
     for ax, (title, (values, kind, limits, unit)) in zip(axes, panels.items(), strict=True):
