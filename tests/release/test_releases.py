@@ -127,7 +127,8 @@ def test_a_released_notebook_still_runs(unpacked, tmp_path, release, name):
     source = read_notebook(path)
     executed = execute(Job(source, quick, explorer="still"), cwd=tmp_path).completed(name)
     assert results_of(executed)
-    assert bool(claims_of(executed)) == ("chapter.claims()" in str(source))
+    judges_a_paper = re.search(r"chapter\.(claims|judge)\(", str(source))
+    assert bool(claims_of(executed)) == bool(judges_a_paper)
 
 
 @pytest.mark.parametrize(("release", "name"), held(r"results/\w+\.json"))

@@ -95,7 +95,7 @@ def test_other_files_are_refused(tmp_path, monkeypatch):
 
 def titled(path, title):
     with segyio.open(str(foreign(path)), "r+", ignore_geometry=True) as file:
-        file.text[0] = segyio.tools.create_text_header({1: title})
+        file.text[0] = segyio.tools.create_text_header(dict(enumerate(title.split("\n"), 1)))
     return path
 
 
@@ -116,11 +116,20 @@ def test_a_header_that_names_both_kinds_is_doubted(tmp_path):
         ("VELOCITY TYPE: INTERVAL", "interval velocities"),
         ("AVERAGE VELOCITY IN M/S", "average velocities"),
         ("VELOCITY, DEPTH DOMAIN", "against depth"),
+        ("THIS FILE HOLDS THE FINAL INTERVAL\nVELOCITY FIELD", "interval velocities"),
+        ("VELOCITY TYPE:\nAVERAGE", "average velocities"),
+        ("VELOCITY IN THE DEPTH\nDOMAIN", "against depth"),
+        ("RMS VELOCITY\nUNITS: KNOTS", "knots.*`velocity_unit`"),
     ],
 )
 def test_other_kinds_of_section_are_refused_by_name(tmp_path, title, cause):
     with pytest.raises(InputError, match=cause):
         read_rms_picks(titled(tmp_path / "v.sgy", title))
+
+
+@pytest.mark.parametrize("title", ["4 MS SAMPLE INTERVAL\nVELOCITY IN M/S", "UNITS: M/S"])
+def test_ordinary_cards_raise_no_doubt(tmp_path, title):
+    assert read_rms_picks(titled(tmp_path / "v.sgy", title)).warnings == ()
 
 
 def test_one_way_times_are_doubled_and_a_sample_interval_is_no_kind(tmp_path):

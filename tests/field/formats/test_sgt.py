@@ -85,7 +85,7 @@ def test_topography_joins_the_sensors_on_the_ground(read, ground):
         (SENSORS.replace("3 #", "9999999999 #") + DATA, "line 1: 9999999999 sensors"),
         (SENSORS + DATA.replace("0.02", "late"), "line 9: 'late'"),
         (SENSORS + "1\n#a b m n rhoa\n1 2 3 1 100", "no column s or g or t"),
-        (SENSORS.replace("#x y", "#x w") + DATA, "token 'w' is not understood"),
+        (SENSORS.replace("#x y", "#x w") + DATA, "name 'w' is not understood"),
         (SENSORS, "ends before its data"),
     ],
 )

@@ -78,10 +78,26 @@ def find_header(sheet: Sheet, usual: Row, label: Labeller) -> Header:
         for headings, top in _readings(sheet, i, rows[first], label):
             roles = [label(heading).role for heading in headings]
             known = len(set(roles) - {""})
+            if _is_title(rows[i], roles, rows[first], label):
+                continue
             is_clear = known > 2 or all(roles) or (known > 1 and headings[1:] == rows[i].cells[1:])
             if known >= score and (is_clear or i in nearest):
                 best, score = Header(headings, rows[top : i + 1], i + 1), known
     return best
+
+
+def _is_title(row: Row, roles: list[str], data: Row, label: Labeller) -> bool:
+    """Whether a row that names few columns is a title, such as "Site 4, west bank"."""
+    named = set(roles) - {"", "swell", "rwell"}
+    if len(named) > 2 or (len(named) == 2 and named & {"t", "time"}):
+        return False
+    is_numbered = data.numbers[0] in (0, 1) and len(roles) == width_of(data) - 1
+    if len(roles) < width_of(data) and not is_numbered:
+        return True
+    parts = row.text.replace(",", " ").split()
+    unknown = [part for part in parts if part.isalpha() and not label(part).role]
+    has_quantity = any(part.isdecimal() for part in parts)
+    return row.is_comment and has_quantity and len(unknown) > 1
 
 
 def _heads_a_matrix(row: Row, below: list[Row], delimiter: str) -> bool:
@@ -127,6 +143,9 @@ def _readings(sheet: Sheet, i: int, data: Row, label: Labeller) -> Iterator[tupl
     for top in range(i - 1, max(i - 3, -1), -1):
         upper = cut(sheet.rows[top], sheet.delimiter, data, label)
         is_header = are_units and top == i - 1
+        is_remark = sheet.rows[top].is_comment and not row.is_comment
+        if is_remark and not is_header and len(upper) < len(cells):
+            return
         if not (cells and upper and (is_header or _spans(sheet.rows[top], upper, blanks, label))):
             return
         if blanks and len(cells) != len(upper):
@@ -199,8 +218,9 @@ def cut(row: Row, delimiter: str, data: Row, label: Labeller) -> list[str]:
     if not row.worded and len(parts) + 1 in widths:
         return ["", *parts]
     prose = any(_PROSE.fullmatch(part) for part in parts) or (row.n_numbers and len(parts) < 4)
+    is_sentence = prose and (row.worded != [0] or bool({"of", "the"} & set(parts)))
     for way in (re.split(r"\s*[,;|\t]\s*", line), re.split(r"\s{2,}|\t", line), parts):
-        if len(way) in widths and not (way is parts and prose and row.worded != [0]):
+        if len(way) in widths and not (way is parts and is_sentence):
             return way
     for width in reversed(widths):
         if phrases := _phrases(parts, width, label):

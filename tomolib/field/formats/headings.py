@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
-from itertools import takewhile
 from typing import NamedTuple
 
 from ..picks import METRES
@@ -40,11 +39,14 @@ _PREFIXES = {"3": "m", "6": "u", "9": "n"}
 LENGTHS = METRES | {"ftUS": 1200 / 3937}
 SPEEDS = tuple(unit for unit in _COMPOUND if "/" in unit)
 
-# Wherever one of these stands, it changes what the numbers mean.
+# Units that are not converted, datums, and kinds of time or velocity. Wherever one of these
+# words stands, it changes what the numbers mean.
 _FOREIGN = re.compile(
     "samples?|amostras?|ticks?|counts|deg|degrees?|graus|min|mins|minutes?|hr|hours?|cs|ps|dm"
-    "|(?:centi|deci|pico)seconds?|decimet(?:er|re)s?|fathoms?|furlongs?|chains?|miles?|knots?|mph"
-    "|twt|tenths|hundredths|reduced|reduzido|squared|log|normali[sz]ed|10+|half|intercept|r?kb"
+    "|(?:centi|deci|pico)seconds?|decimet(?:er|re)s?|fathoms?|furlongs?|chains?|rods|miles?"
+    "|cubits|kft|knots?|kts?|mph|kph|tenths|hundredths|10+"
+    "|r?kb|kelly|dhhn|dvr"
+    "|twt|reduced|reduzido|squared|log|normali[sz]ed|half|intercept|apparent|replacement|uphole"
 )
 _FILLER = re.compile("of|the|in|at|are|is|all|and|for|by|de|da|do|del|la|em|en|du|di|der")
 # A heading or a remark may reject a row with one of these.
@@ -78,8 +80,9 @@ class Label(NamedTuple):
     """What a heading says.
 
     ``role`` is empty if unknown, and "other" if known to be of no use. ``unknown`` holds the words
-    not understood that stand where a unit or datum would, and ``unread`` any others. A table adds
-    the ``column``, from 1, and whether the user named it.
+    not understood that stand where a unit or datum would, and ``unread`` any others. Of these,
+    ``qualifiers`` are the ones that change what the numbers mean. A table adds the ``column``,
+    from 1, and whether the user named it.
     """
 
     role: str = ""
@@ -89,16 +92,7 @@ class Label(NamedTuple):
     unread: tuple[str, ...] = ()
     column: int = 0
     is_named: bool = False
-
-    @property
-    def qualifiers(self) -> list[str]:
-        """The unread words that may change what the numbers mean.
-
-        Leading words, as in "AIC time", only name a column, unless its sense or kind is open.
-        """
-        is_open = self.role in ("z", "sz", "rz", "velocity")
-        names = [] if is_open else list(takewhile(self.unread.__contains__, words(self.text)))
-        return [word for word in self.unread if self.role and word not in names and len(word) > 1]
+    qualifiers: tuple[str, ...] = ()
 
 
 def plain(text: str) -> str:
@@ -148,15 +142,36 @@ def read_label(text: str, meaning: Meaning) -> Label:
             break
     mark = "".join(word for word in parts if word not in (*placed, "pick", "picks", "row"))
     for role, names in _MARKS.items():
-        if re.fullmatch(names, mark):
+        if re.fullmatch(names, mark) and unit in (None, "%"):
             return Label(role, None, text)
     role, rest = meaning(parts)
+    qualifiers = _qualifiers(text, rest, unit)
     if not unit and re.search(r"_[^\W\d]+$", text):
         placed.update(parts[-1:] if role else [])
     unknown = [word for word in rest if word in placed or _FOREIGN.fullmatch(word)]
     unread = [word for word in rest if word not in unknown and not word.isdecimal()]
     unread = [word for word in unread if role or len(word) > 3]
-    return Label(role, unit, text, tuple(unknown), tuple(unread))
+    return Label(role, unit, text, tuple(unknown), tuple(unread), qualifiers=qualifiers)
+
+
+def _qualifiers(text: str, rest: list[str], unit: str | None) -> tuple[str, ...]:
+    """Return those of a heading's left-over words that are a unit, a scale, a datum or a kind."""
+    found = [word for word in rest if _FOREIGN.fullmatch(word)]
+    if unit:  # Then these two are a minimum and a well log.
+        found = [word for word in found if word not in ("min", "log")]
+    else:
+        # An unknown unit stands alone in brackets, in the plural or in another alphabet.
+        bracketed = re.findall(r"[(\[]([a-z]{3,}[^s\W]s|[^\x00-\u024f]+)[)\]]", text)
+        found += [word for word in bracketed if word in rest]
+    # A datum, as in "below mudline".
+    datums = re.findall(r"(?:below|above)[ _](?:the[ _])?([a-z]+)", plain(text))
+    found += [word for word in datums if word in rest]
+    # A scale, as in "(0.1 ms)", "(x 2)" or "t/2".
+    for number, after in re.findall(r"[(\[/] ?x? ?(\d[\d.,/]*) ?([a-z]*)", plain(text)):
+        is_factor = re.search(rf"[/x] ?{re.escape(number)}", plain(text))
+        if set(words(number)) & set(rest) and (is_factor or unit_named(after) or number[0] == "0"):
+            found.append(number)
+    return tuple(dict.fromkeys(found))
 
 
 def take_unit(text: str, known: Collection[str]) -> tuple[str | None, str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._checks import Array
 from ...errors import InputError
 from .headings import Label
-from .sheets import Sheet, is_missing, to_number
+from .sheets import NO_VALUE, NO_VALUE_ADVICE, Sheet, is_missing, to_number
 
 # No length or time is this large in any unit; some programs write 1e30 for "no value".
 LARGEST = 1e12
@@ -61,22 +61,22 @@ class Records:
     ) -> str | None:
         """Return the unit that a column's heading states, or else the ``titled`` one, or None.
 
-        What is not understood is refused with the advice ``fix``, unless the user ``overruled`` it.
+        A unit or qualifier that is not understood is refused with the advice ``fix``, unless the
+        user ``overruled`` it. Any other unknown word gives a warning.
         """
         label = self.labels.get(role, Label())
         unit = label.unit or titled
         foreign = [unit] if unit and unit not in known else []
-        unknown = " ".join([*foreign, *label.unknown, *label.qualifiers])
         is_headed = label.text and (label.unit or not foreign)
         where = f"the heading {label.text!r}" if is_headed else "a title"
-        if unknown and not overruled:
+        if (qualifiers := " ".join([*foreign, *label.qualifiers])) and not overruled:
             raise self.error(
-                f"{unknown!r} in {where} is not understood as a unit or qualifier of {role}. "
-                f"Convert the column; or, if it holds plain values in one of {', '.join(known)}, "
-                f"{fix}."
+                f"{qualifiers!r} in {where} is not understood, and it may change what the numbers "
+                f"mean. Convert the column to one of these units: {', '.join(known)}. If the "
+                f"values are already in one of them, {fix}."
             )
-        if passed := unknown or " ".join(label.unread):
-            self.warnings.append(f"{passed!r} in {where} is not understood, and was passed over.")
+        if ignored := qualifiers or " ".join([*label.unknown, *label.unread]):
+            self.warnings.append(f"{ignored!r} in {where} is not understood, and was ignored.")
         if titled and titled != unit and not overruled:
             self.warnings.append(f"A title says {titled}, but {where} was believed.")
         return unit if unit in known else None
@@ -123,7 +123,7 @@ def read_one(
         try:
             found[sheet.title] = read(sheet)
         except InputError as error:
-            errors.append((sum(row.n_numbers > 1 for row in sheet.rows), error))
+            errors.append((sum(row.n_numbers > 1 for row in sheet.rows), _explained(error, sheet)))
     if not found:
         raise max(errors, key=lambda item: item[0])[1]
     for number, raw in enumerate(found.values(), 1):
@@ -134,3 +134,10 @@ def read_one(
         f"several worksheets hold picks: {', '.join(map(repr, found))}. "
         f"Choose one with `sheet`, as in `sheet={next(iter(found))!r}`."
     )
+
+
+def _explained(error: InputError, sheet: Sheet) -> InputError:
+    """Add a likely cause to the error of a worksheet that has formulas without values."""
+    if NO_VALUE_ADVICE in str(error) or not any(NO_VALUE in row.cells for row in sheet.rows):
+        return error
+    return InputError(f"{str(error).rstrip('.')}. {NO_VALUE_ADVICE}")

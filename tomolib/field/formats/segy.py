@@ -19,9 +19,8 @@ from ...errors import InputError, TomolibWarning
 from ...interval import Intervals
 from ..lines import RmsPicks, VelocitySection
 from ..lines.rms_picks import MAX_PICKS
-from .headings import words
-from .velocities.labels import kinds_named, stated_velocity_unit
-from .velocities.units import number_locations, settle_velocity_unit, two_way_factor
+from .velocities.labels import kinds_named, running_text, stated_velocity_unit
+from .velocities.units import VELOCITY_UNITS, number_locations, settle_velocity_unit, two_way_factor
 
 MAX_SAMPLES = 100_000_000
 MAX_TRACES = 500_000
@@ -152,6 +151,12 @@ def _read(
         *remarks,
     ]
     stated = velocity_unit or stated_velocity_unit(titles)
+    if stated and stated not in VELOCITY_UNITS:
+        raise InputError(
+            f"the text header of {name} gives the velocity unit as {stated!r}, which is not "
+            f"understood. Convert the velocities to one of these units: {', '.join(VELOCITY_UNITS)}"
+            ". If they are already in one of them, say which with `velocity_unit`."
+        )
     sample = velocity[valid][:: max(1, valid.size // 1_000_000)].astype(float)
     if stated is None and in_feet and np.median(sample) > 3000:
         stated = "ft/s"
@@ -163,7 +168,8 @@ def _read(
 
 def _kind(titles: list[str], name: str, doubts: list[str]) -> str:
     """Return "rms" or "interval", refusing a header that announces anything else."""
-    named, text = kinds_named(titles), ";".join(" ".join(words(title)) for title in titles)
+    named = kinds_named(titles)
+    text = running_text(titles)
     if re.search(r"\b(depth (domain|axis)|(domain|axis|against|versus|vs|\w+ity in) depth)", text):
         raise InputError(f"the text header of {name} says that it is against depth, not time")
     if "rms" in named and len(named) > 1:
@@ -179,7 +185,7 @@ def _text_header(path: PathLike) -> list[str]:
     with open(path, "rb") as file:
         head = file.read(3200)
     cards = head.decode("cp037" if head.count(b"\x40") > head.count(b" ") else "latin-1")
-    return [re.sub(r"^C ?\d+", "", cards[start : start + 80]) for start in range(0, 3200, 80)]
+    return [re.sub(r"^C( ?\d+| )", "", cards[start : start + 80]) for start in range(0, 3200, 80)]
 
 
 def _times(file: Any, name: str, step: float | None, doubts: list[str]) -> Array:

@@ -18,6 +18,13 @@ from . import text
 
 MAX_CELLS = 20_000_000
 
+# A program that writes a formula does not calculate it. Such a cell is given this text.
+NO_VALUE = "#UNCALCULATED!"
+NO_VALUE_ADVICE = (
+    "The workbook has formulas that have never been calculated, so it does not hold their values. "
+    "Open it in Excel or LibreOffice, recalculate it (F9), and save it again."
+)
+
 _SIMPLE = re.compile(r"-?\d{1,20}(?:\.\d*)?", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
@@ -251,15 +258,21 @@ def _workbook(content: bytes, name: str) -> list[Sheet]:
                 raise InputError(
                     f"{name} unpacks to more than the limit of {text.MAX_BYTES // 10**6} MB"
                 )
+            has_formulas = _mentions(archive, "worksheets/", rb"[<:]f[ >]")
+            asks = _mentions(archive, "workbook", rb'fullCalcOnLoad="(1|true)"')
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            formulas = None
+            if has_formulas:
+                formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
             for page in book.worksheets:
                 page.reset_dimensions()  # some programs record a wrong size
+                empty = _uncalculated(page, formulas[page.title], asks, name) if formulas else {}
                 rows = []
                 for line, values in enumerate(page.iter_rows(), 1):
                     size = _within_limit(size + max(len(values), 1), name)
-                    if (row := _worksheet_row(line, values)).text.strip():
+                    if (row := _worksheet_row(line, values, empty.get(line, []))).text.strip():
                         rows.append(row)
                 found[page.title] = rows
     except InputError:
@@ -275,7 +288,34 @@ def _workbook(content: bytes, name: str) -> list[Sheet]:
     ]
 
 
-def _worksheet_row(line: int, values: Sequence[Any]) -> Row:
+def _mentions(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
+    names = [name for name in archive.namelist() if part in name]
+    return any(re.search(pattern, archive.read(name)) for name in names)
+
+
+def _uncalculated(
+    page: Any, formulas: Any, asks_to_calculate: bool, name: str
+) -> dict[int, list[int]]:
+    """Return, for each line of a worksheet, the columns whose formula has no stored value."""
+    formulas.reset_dimensions()
+    stored = {}
+    size = 0
+    for line, (values, sources) in enumerate(zip(page.rows, formulas.rows, strict=True), 1):
+        size = _within_limit(size + max(len(values), 1), name)
+        for column, (cell, source) in enumerate(zip(values, sources, strict=True)):
+            if source.data_type == "f":
+                # A formula whose result is an empty text has been calculated.
+                stored[line, column] = cell.value if cell.data_type == "n" else ""
+    # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
+    are_placeholders = asks_to_calculate and set(stored.values()) == {0}
+    found: dict[int, list[int]] = {}
+    for (line, column), value in stored.items():
+        if value is None or are_placeholders:
+            found.setdefault(line, []).append(column)
+    return found
+
+
+def _worksheet_row(line: int, values: Sequence[Any], uncalculated: list[int]) -> Row:
     """Return a row as it shows: 0.02 formatted as 2% is "2%", and a row struck out says so."""
     cells: list[str] = []
     numbers: list[float | None] = []
@@ -288,6 +328,9 @@ def _worksheet_row(line: int, values: Sequence[Any]) -> Row:
             value = shown if split_unit(shown := f"{value} {unit[1].strip()}")[1] else value
         cells.append("" if value is None else " ".join(text.tidy(str(value)).split()))
         numbers.append(float(cell.value) if is_number else None)
+    for column in uncalculated:
+        cells[column] = NO_VALUE
+        numbers[column] = None
     last = [cell for cell, number in zip(values, numbers, strict=True) if number is not None][-1:]
     if last and last[0].font.strike:
         cells, numbers = [*cells, "struck out"], [*numbers, None]

@@ -15,7 +15,7 @@ from . import rows as kinds
 from .header import MOST_COLUMNS, Labeller, find_header, usual_row, width_of
 from .headings import Label, unit_named, words
 from .records import Records, name_lines
-from .sheets import Row, Sheet, is_missing, split_unit
+from .sheets import NO_VALUE, NO_VALUE_ADVICE, Row, Sheet, is_missing, split_unit
 
 Columns = str | Mapping[str, str | int] | Sequence[str] | None
 Layout = dict[str, list[int]]
@@ -166,15 +166,29 @@ class Table:
                 marks[i] = "unknown"
         rejected = kinds.rejected(self.rows, marks, free, self.name, raw)
         for role, found in used.items():
+            for i in found:
+                self._check_calculated(i, role, raw)
             read = [self._column(i, role, role in names, short | rejected) for i in found]
             values, labels = zip(*read, strict=True)
             raw.values[role] = np.concatenate(values * (series // len(found)))
-            raw.labels[role] = max(labels, key=lambda x: (x.unknown, bool(x.unit), x.unread))
+            raw.labels[role] = max(labels, key=_most_telling)
             if len({label.unit for label in labels} - {None}) > 1:
                 raise self.error(f"the columns of {role} are in different units. Give them one.")
         raw.leave_out(rejected[row], "the file marks them as rejected or not valid")
         raw.leave_out(short[raw.values["row"]], f"the row has fewer than {self.width} values")
         return raw
+
+    def is_uncalculated(self, column: int) -> bool:
+        """Tell whether a column holds formulas without values."""
+        return any(row.cell(column) == NO_VALUE for row in self.rows)
+
+    def _check_calculated(self, column: int, role: str, raw: Records) -> None:
+        """Refuse a column of formulas without values. The picks can do without their errors."""
+        if self.is_uncalculated(column):
+            cause = f"Values are missing from {self.name(column)}. {NO_VALUE_ADVICE}"
+            if role != "err":
+                raise self.error(cause)
+            raw.warnings.append(cause)
 
     def _short(self) -> NDArray[np.bool_]:
         """Refuse a row that is too long, and flag those in which blanks may hide a gap."""
@@ -219,6 +233,11 @@ class Table:
         left = [i for i, r in rest.items() if r in roles or 0 < self._in_order <= i and r in alike]
         names = ", ".join(map(self.name, left[:8]))
         return [f"Not read, though they may hold picks too: {names}."] if left else []
+
+
+def _most_telling(label: Label) -> tuple[object, ...]:
+    """Rank the labels of several columns of one role, so that no qualifier or unit is missed."""
+    return label.qualifiers, bool(label.unit), label.unknown, label.unread
 
 
 def find_table(sheet: Sheet, label: Labeller, least: int = 2) -> Table | None:

@@ -12,6 +12,7 @@ from ...._checks import Array
 from ....errors import InputError
 from ....survey import Survey
 from ...picks import METRES, SECONDS, Picks, implausible_velocity
+from ..headings import Label
 from ..records import LARGEST, Records, missing, name_lines, read_one
 from ..sheets import Sheet, read_sheets
 from ..table import Columns
@@ -88,19 +89,31 @@ def read_picks(
     length_unit = units.settle_lengths(raw, length_unit, vertical)
     if sense := stated_vertical(raw.titles):
         raw.implied["sense"] = sense
-    called = verticals.name_axes(raw)
+    called = verticals.merge_verticals(raw)
+    # One wrong position would tilt the plane, so it goes before anything is fitted to the sensors.
+    plausibility.leave_out_far_sensors(raw)
+    called = verticals.name_axes(raw, called)
     panel = wanted[-1] if len(wanted) > is_chosen else None
     plane.choose_panel(raw, panel, "panel" if is_chosen else "sheet")
     plane.project(raw, length_unit)
     zero_offset_times = _take_zero_offset_times(raw)
     together = Survey(*verticals.ends(raw)).distances < 1 / LARGEST
     raw.leave_out(together, "the source and the receiver are at one place, but the time is not 0")
-    plausibility.leave_out_far_sensors(raw)
+    plausibility.warn_of_far_sensors(raw)
     picks = _as_picks(raw, verticals.depth_sign(raw, called, vertical), length_unit, time_unit)
     is_stated = vertical or sense or called not in (None, "y")
     is_assumed = raw.implied.get("sense") == "elevation" and not is_stated
+    if not vertical and not sense and _is_headed_height(raw):
+        is_assumed = True
     doubts = plausibility.above_ground(picks, is_assumed) + implausible_velocity(picks)
     return replace(picks, warnings=(*picks.warnings, *doubts), zero_offset_times=zero_offset_times)
+
+
+def _is_headed_height(raw: Records) -> bool:
+    """Whether the vertical is a "height" with no datum, which some people measure down a well."""
+    heading = raw.labels.get("relev", Label()).text
+    without = re.sub("(?i)height|h(ö|o|oe)he", "z", heading)
+    return without != heading and not label(without).role.endswith("elev")
 
 
 def _stations_apart(sheets: list[Sheet]) -> tuple[list[Sheet], dict[str, Sheet]]:
@@ -156,6 +169,8 @@ def _leave_out_missing(raw: Records) -> None:
     values = {role: raw.values[role] for role in COORDINATES if role in raw.values}
     alike = {role: [v for r, v in values.items() if r[1:] == role[1:]] for role in values}
     lost = np.any([missing(values[role], alike[role]) for role in values], axis=0)
+    for role in {"sx", "rx", "sy", "ry", "snorth", "rnorth"} & set(values):
+        lost |= _is_zero_on_a_map(values[role], alike[role])
     if lost.mean() > 0.5:
         raise raw.error(
             "a coordinate is missing, as in most rows. Every row needs the position of its source "
@@ -165,6 +180,15 @@ def _leave_out_missing(raw: Records) -> None:
     raw.leave_out(lost, "a coordinate is missing")
     if "err" in raw.values:
         raw.values["err"] = np.where(missing(raw.values["err"]), np.nan, raw.values["err"])
+
+
+def _is_zero_on_a_map(column: Array, alike: list[Array]) -> np.ndarray:
+    """Flag a few zeros among large map coordinates, where they stand for a missing position."""
+    zeros = column == 0
+    others = np.concatenate(alike)
+    others = np.abs(others[(others != 0) & ~missing(others)])
+    is_map = others.size and others.min() > max(10_000, 10 * np.ptp(others))
+    return zeros if is_map and zeros.mean() < 0.5 else np.zeros_like(zeros)
 
 
 def _as_picks(raw: Records, down: int, length_unit: str, time_unit: str | None) -> Picks:

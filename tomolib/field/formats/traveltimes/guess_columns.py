@@ -21,6 +21,7 @@ _ORDERS = {
     "sx sz rx rz t": (5, 6),
     "t _ sx sz rx rz": (6,),
     "sx sy sz rx ry rz t": (7, 8),
+    "t sx sy sz rx ry rz": (7,),
     "t sx sz rx rz": (),
     "sx rx sz rz t": (),
     "_ sx sz rx rz t": (),
@@ -44,6 +45,7 @@ def from_numbers(table: Array, barred: set[int], numbered: bool) -> list[Order]:
         return [order]
     if width == 3 and (table[:, 2] > 1000).all() and (table[:, 2] < 7000).all():
         return []  # as likely a CDP, a time and a velocity
+    ordinary = _without_wild_rows(table)
     scored = []
     for names, evident in _ORDERS.items():
         order = {role: i for i, role in enumerate(names.split()) if role != "_"}
@@ -54,13 +56,46 @@ def from_numbers(table: Array, barred: set[int], numbered: bool) -> list[Order]:
             continue
         if "r" in order and len({*table[:, order["s"]]}) > len({*table[:, order["r"]]}):
             order |= {"s": order["r"], "r": order["s"]}  # the shots are the fewer
-        score = unexplained(table, order)
-        narrow = width in evident and not is_flat and _narrow_aperture(table, order)
+        if order["t"] == 0 and "sy" in order:
+            if not _unlike_a_coordinate(table, order):
+                continue
+            order = _sources_fewer(table, order)
+        score = unexplained(ordinary, order)
+        narrow = width in evident and not is_flat and _narrow_aperture(ordinary, order)
         fits = narrow or score < (0.6 if is_flat else 0.85)
         if fits and _could_be_picks(table, order, width in evident):
             scored.append(((score + 0.02) * (0.5 if width in evident else 1), order))
     least = min((score for score, _ in scored), default=0)
-    return [_with_error(table, order, barred) for score, order in scored if score <= 1.3 * least]
+    best = [_with_error(table, order, barred) for score, order in scored if score <= 1.3 * least]
+    return [order for order in best if not drops_data(table, order)] or best
+
+
+def _without_wild_rows(table: Array) -> Array:
+    """Drop the rows that hold a code or a mistyped number, if they are few."""
+    wild = np.zeros(len(table), bool)
+    for column in table.T:
+        if np.isfinite(column).any():
+            low, middle, high = np.nanpercentile(column, [10, 50, 90])
+            wild |= np.abs(column - middle) > 10 * (high - low)
+    return table[~wild] if wild.mean() <= 0.1 else table
+
+
+def drops_data(table: Array, order: Order) -> bool:
+    """Tell whether an order skips a column that varies, and does more than number the rows."""
+    for i in set(range(table.shape[1])) - set(order.values()):
+        values = np.unique(table[~missing(table[:, i]), i])
+        if len(values) > 1 and not (np.diff(values) == 1).all():
+            return True
+    return False
+
+
+def _sources_fewer(table: Array, order: Order) -> Order:
+    """Exchange the two ends, if that makes the sources fewer than the receivers."""
+    first = [order["s" + axis] for axis in "xyz"]
+    second = [order["r" + axis] for axis in "xyz"]
+    if len(np.unique(table[:, first], axis=0)) <= len(np.unique(table[:, second], axis=0)):
+        return order
+    return order | dict(zip(["sx", "sy", "sz", "rx", "ry", "rz"], second + first, strict=True))
 
 
 def _by_station(table: Array, barred: set[int], numbered: bool) -> Order | None:

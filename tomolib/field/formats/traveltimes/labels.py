@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..headings import Label, read_label, words
+from ..headings import Label, plain, read_label, words
 
 AXES = ("x", "y", "north", "z", "depth", "elev")
 VERTICALS = AXES[3:]
@@ -61,6 +61,10 @@ _OTHER = re.compile(
     "|res|residuals?|fit|date|stamp|clock|utc|shift|delay|static|uphole|zero|id|no|nr|number"
     "|index|quality|v|vel|velocity|velocidade|amp|amplitude|angle|window|snr|length"
 )
+_DELAY = (
+    "delay|pre.?trigger|trigger (?:lag|offset|shift)|time (?:zero|shift)|zero time|t0"
+    "|atraso|retardo|retard|verzogerung"
+)
 _WHOLE = {
     "err": "dt|e",
     "pick": "picks?|picked|d|data",
@@ -82,6 +86,8 @@ def label(text: str) -> Label:
 
 def _meaning(parts: list[str]) -> tuple[str, list[str]]:
     """Return the role that some words give a column, and the words that played no part."""
+    if len(parts) > 2 and parts[-2] == "v" and parts[-1].isdecimal():
+        parts = parts[:-2]  # a version, and no velocity
     for role, names in _WHOLE.items():
         if re.fullmatch(names, "".join(parts)):
             return role, []
@@ -104,6 +110,8 @@ def _meaning(parts: list[str]) -> tuple[str, list[str]]:
         return "other", _rest(core, _OTHER, _TIME, _OF_TIME, _PLACE)
     if is_time:
         return "t", _rest(["twt" if word == "two" else word for word in core], _TIME, _OF_TIME)
+    if not _place(known):  # A 1 or a 2 names an end in "x1", but not in "source x (pass 2)".
+        known = [word for word in known if not word.isdecimal()]
     role = "t" if "twt" in parts else _with_sense(_place(known), parts)
     return role, [word for word in _rest(core, _POSITION) if word not in known]
 
@@ -168,3 +176,18 @@ def altered_times(titles: Iterable[str]) -> tuple[str, ...]:
     text = ";".join(" ".join(words(title)) for title in titles)
     kinds = r"(?<!not )\b(reduced|two way)(?: \w+){0,2} \w*times?|times? (?:are )?(reduced|two way)"
     return tuple({first or second for first, second in re.findall(kinds, text)})
+
+
+def stated_delay(titles: Iterable[str]) -> str | None:
+    """Return the title that gives a delay of the recording, if it is not zero or yet removed."""
+    for title in titles:
+        text = plain(title).replace("_", " ")
+        if re.search(r"(?<!not )(?<!yet )(?<!be )\b(removed|subtracted|corrected|applied)", text):
+            continue
+        number = r"(?<![\w.,])(\d+(?:[.,]\d+)?)"
+        after = re.search(rf"\b(?:{_DELAY})\b[^\d;]{{0,20}}{number}", text)
+        before = re.search(rf"{number} ?[mun]?s(?:ec)?(?: \w+){{0,2}} (?:{_DELAY})\b", text)
+        found = before or after
+        if found and re.search("[1-9]", found[1]):
+            return " ".join(title.strip("#%!/ \t,;").split())[:80]
+    return None

@@ -11,7 +11,7 @@ from ..records import Records
 from ..sheets import Sheet
 from ..table import MARKS, Columns, Layout, Table, fill_down, find_table
 from . import guess_columns, wide
-from .labels import AXES, COORDINATES, NAMES, ROLES, VERTICALS, is_downhole, label
+from .labels import AXES, COORDINATES, NAMES, ROLES, VERTICALS, is_downhole, label, stated_delay
 from .stations import Geometry
 
 _ALONG = ("rx", "r", "rid", "x", "offset", "distance")
@@ -51,11 +51,19 @@ def read_table(sheet: Sheet, columns: Columns, geometry: Geometry) -> Records:
             f"verticals, use `columns='sz={odd[0]},rz={odd[1]}'`; else `columns='skip={odd[0]}'`."
         )
     raw.warnings += table.unread(layout, ["t", ""] if is_flat else ["t"])
+    raw.titles += _delay_columns(table, layout)
     if (panels := _panels(table, claims, raw)) is not None:
         raw.values["panel"] = panels
     if not {"sx", "s", "sid", "sz", "sdepth", "selev"} & set(layout):
         wide.shots_from_captions(table, raw)
     return raw
+
+
+def _delay_columns(table: Table, layout: Layout) -> list[str]:
+    """Return each unused column that is headed as a delay, as if it were a title."""
+    unused = [i for i in table.numeric if [i] not in layout.values()]
+    stated = [f"{table.headings[i]}: {np.nanmax(np.abs(table.numbers[:, i])):g}" for i in unused]
+    return [text for text in stated if stated_delay([text])]
 
 
 def _claims(table: Table, columns: Columns) -> Layout:
@@ -88,7 +96,10 @@ def _claims(table: Table, columns: Columns) -> Layout:
         needless |= {"y", *VERTICALS}
     if "err" in claims or not {"earliest", "latest"} <= set(claims):
         needless |= {"earliest", "latest"}
-    needless |= {r for r in ("err", "distance") if claims.get(r, [-1])[0] not in table.numeric}
+    for role in {"err", "distance"} & set(claims):
+        column = claims[role][0]
+        if column not in table.numeric and not table.is_uncalculated(column):
+            needless.add(role)
     return {role: found for role, found in claims.items() if role not in needless}
 
 
@@ -157,8 +168,8 @@ def _unclear(
     table: Table, layout: Layout, lacking: list[str], guesses: list[guess_columns.Order]
 ) -> str:
     """Say what is missing, with advice that suits this table."""
-    if guesses:
-        ways = " or ".join(f"`columns={_describe(g, table.width)!r}`" for g in guesses[:3])
+    if whole := [g for g in guesses if not guess_columns.drops_data(table.numbers, g)]:
+        ways = " or ".join(f"`columns={_describe(g, table.width)!r}`" for g in whole[:3])
         return f"the columns can be read in more than one way. Choose {ways}."
     if set(words(listed := table.listed())) & {"cdp", "cmp", "vrms", "vnmo", "rms"}:
         return f"the labels ({listed}) are those of RMS velocities, which tomolib dix reads."

@@ -1,29 +1,48 @@
 """Checks that picks in known units are possible, whatever format they came from."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...._checks import Array
 from ...picks import METRES, RADAR_SPEEDS, SECONDS, SEISMIC_SPEEDS, Picks
 from ..records import Records, name_lines
+from .labels import AXES
 from .vertical import ends, on_surface
 
 
 def leave_out_far_sensors(raw: Records) -> None:
     """Leave out the picks of a sensor far from all others, if their times say that it is not."""
-    points = np.array(ends(raw))
-    sensors = np.unique(points.reshape(-1, 2), axis=0)
-    centre = np.median(sensors, axis=0)
-    reach = np.percentile(np.hypot(*(sensors - centre).T), 80, method="lower")
-    far = (np.linalg.norm(points - centre, axis=2) > 4 * reach).any(axis=0)
-    if not far.any() or far.mean() > 0.4 or len(sensors) < 6:
-        return
-    speeds = np.hypot(*(points[1] - points[0]).T) / raw.values["t"]
-    wrong = far & (speeds > 2.5 * np.percentile(speeds[~far], 90))
-    if (kept := far & ~wrong).any():
+    points = _sensor_points(raw)
+    far = _is_far(points)
+    if far.any():
+        # A pick at zero offset may have a time of zero.
+        speeds = np.linalg.norm(points[1] - points[0], axis=1) / np.maximum(raw.values["t"], 1e-15)
+        too_fast = speeds > 2.5 * np.percentile(speeds[~far], 90)
+        raw.leave_out(far & too_fast, "a sensor lies far from all others, and too far for its time")
+
+
+def warn_of_far_sensors(raw: Records) -> None:
+    """Name the picks of a sensor that lies far from all others."""
+    if (far := _is_far(_sensor_points(raw))).any():
         raw.warnings.append(
-            f"A sensor lies far from all other sensors ({name_lines(raw.lines[kept])}). Its "
-            "times agree with that, so its picks were kept: check the position."
+            f"A sensor lies far from all other sensors ({name_lines(raw.lines[far])}). Its "
+            "times agree with that, so its picks were kept. Check its position."
         )
-    raw.leave_out(wrong, "a sensor lies far from all others, and too far for its time")
+
+
+def _sensor_points(raw: Records) -> Array:
+    """Return all the coordinates of the sources and receivers, with shape (2, n_picks, n_axes)."""
+    axes = [axis for axis in AXES if "s" + axis in raw.values and "r" + axis in raw.values]
+    return np.array([[raw.values[end + axis] for axis in axes] for end in "sr"]).mT
+
+
+def _is_far(points: Array) -> NDArray[np.bool_]:
+    """Flag the picks that have an end far from the other sensors, if those picks are few."""
+    sensors = np.unique(np.vstack(list(points)), axis=0)
+    centre = np.median(sensors, axis=0)
+    reach = np.percentile(np.linalg.norm(sensors - centre, axis=1), 80, method="lower")
+    far = (np.linalg.norm(points - centre, axis=2) > 4 * reach).any(axis=0)
+    return far if far.mean() <= 0.4 and len(sensors) >= 6 else np.zeros_like(far)
 
 
 def check_speeds(raw: Records, length_unit: str, time_unit: str) -> None:

@@ -18,6 +18,7 @@ class _Line(NamedTuple):
     row: Row
     cells: list[str]
     tokens: list[str]
+    tokens_row: Row
 
 
 class _Block(NamedTuple):
@@ -25,24 +26,29 @@ class _Block(NamedTuple):
     values: dict[str, Array]
     units: dict[str, str]
     guessed: bool = False
+    tokens_row: Row | None = None
 
 
 def _lines(rows: list[Row]) -> list[_Line]:
     """Return the lines that hold values, each with the words of the comments just above it."""
     lines: list[_Line] = []
     tokens: list[str] = []
+    tokens_row = rows[0]
     for row in rows:
         values, _, comment = " ".join(row.cells).partition("#")
         cells = values.split()
         if cells and not row.is_comment:
-            lines.append(_Line(row, cells, tokens))
+            lines.append(_Line(row, cells, tokens, tokens_row if tokens else row))
             tokens = []
             continue
-        # Some writers leave the escapes \s and \t between the tokens.
-        found = re.findall(r"[^\s;|,\"#]+", re.sub(r"\\[st]", " ", comment.lower()))
-        names = {token.partition("/")[0] for token in found}
-        if {"s", "g"} <= names or {"a", "m"} <= names or ("x" in names and len(found) <= 5):
-            tokens = found
+        # A second # may start a remark, before or after the tokens.
+        for part in reversed(comment.lower().split("#")):
+            # Some writers leave the escapes \s and \t between the tokens.
+            found = re.findall(r"[^\s;|,\"]+", re.sub(r"\\[st]", " ", part))
+            names = {token.partition("/")[0] for token in found}
+            if {"s", "g"} <= names or {"a", "m"} <= names or ("x" in names and len(found) <= 5):
+                tokens = found
+                tokens_row = row
     return lines
 
 
@@ -108,7 +114,7 @@ def read_sgt(sheet: Sheet) -> Records:
         small = (raw.values["err"] < raw.values["t"] * SECONDS[unit]).mean() > 0.5
         raw.labels["err"] = Label("err", "s" if small else unit)
     unit = sensors.units.get("x", "m")
-    axes = _axes(sheet, sensors, unit)
+    axes = _axes(sheet, sensors, unit, raw)
     for end, token in (("s", "s"), ("r", "g")):
         index = _sensor_indices(sheet, data, token, len(sensors.rows))
         for axis, values in axes.items():
@@ -119,7 +125,7 @@ def read_sgt(sheet: Sheet) -> Records:
     if at < len(lines) and _count(lines[at]) is not None:
         ground, at = _block(sheet, lines, at, "topography points", " ".join(sensors.values))
         if ground.rows:
-            points = _axes(sheet, ground, unit)
+            points = _axes(sheet, ground, unit, raw)
             sign = -1 if ("depth" in points) != ("depth" in axes) else 1
             raw.topography = {
                 "z" if axis in ("depth", "elev") else axis: values * (1 if axis == "x" else sign)
@@ -137,18 +143,24 @@ def read_sgt(sheet: Sheet) -> Records:
     return raw
 
 
-def _axes(sheet: Sheet, block: _Block, unit: str) -> dict[str, Array]:
-    """Return a block's coordinates in ``unit``, refusing a token that is not understood."""
+def _axes(sheet: Sheet, block: _Block, unit: str, raw: Records) -> dict[str, Array]:
+    """Return a block's coordinates in ``unit``. Refuse an unknown token that may be needed."""
     axes = {}
+    has_two_axes = sum(label(token).role in AXES for token in block.values) > 1
     for token, values in block.values.items():
-        found, own = label(token), block.units.get(token, unit)
+        found = label(token)
+        own = block.units.get(token, unit)
         if found.role == "other":
             continue
+        if found.role not in AXES and has_two_axes:
+            raw.warnings.append(f"The column {token!r} is not understood, and was ignored.")
+            continue
         converts = own == unit or {own, unit} <= set(LENGTHS)
-        if found.role not in AXES or found.unknown or not converts:
+        if found.role not in AXES or found.qualifiers or not converts:
             named = token if own == unit else f"{token}/{own}"
             raise sheet.error(
-                block.rows[0], f"the token {named!r} is not understood: use x, y, z or depth"
+                block.tokens_row or block.rows[0],
+                f"the column name {named!r} is not understood. Use x, y, z or depth.",
             )
         axes[found.role] = values if own == unit else values * LENGTHS[own] / LENGTHS[unit]
     return axes
@@ -174,6 +186,8 @@ def _block(sheet: Sheet, lines: list[_Line], at: int, what: str, usual: str) -> 
         return _Block([], {}, {}), at + 1
     tokens = body[0].tokens or usual.split()[: max(1, _leading_numbers(body[0]))]
     if what != "data":
+        while len(tokens) > len(body[0].cells) and not re.match(r"[xyz]\b", tokens[0]):
+            tokens = tokens[1:]  # "# position x y"
         tokens = tokens[: max(1, _leading_numbers(body[0]))]  # "#x y z" above two columns
     table = np.array([_values(sheet, line, tokens, what, n) for line in body])
     values, units = {}, {}
@@ -184,7 +198,8 @@ def _block(sheet: Sheet, lines: list[_Line], at: int, what: str, usual: str) -> 
             units[name] = unit_named(unit.replace("μ", "u")) or unit
     if what != "data" and "x" not in values:
         raise sheet.error(body[0].row, f"the {what} have no x")
-    return _Block([line.row for line in body], values, units, not body[0].tokens), at + 1 + n
+    rows = [line.row for line in body]
+    return _Block(rows, values, units, not body[0].tokens, body[0].tokens_row), at + 1 + n
 
 
 def _values(sheet: Sheet, line: _Line, tokens: list[str], what: str, n: int) -> list[float]:

@@ -6,7 +6,7 @@ from ...._checks import Array
 from ...picks import METRES, SECONDS
 from ..headings import LENGTHS, Label, stated_units
 from ..records import Records
-from .labels import COORDINATES, VERTICALS, altered_times
+from .labels import COORDINATES, VERTICALS, altered_times, stated_delay
 
 
 def settle_lengths(raw: Records, option: str | None, vertical: str | None) -> str:
@@ -72,7 +72,12 @@ def settle_times(
     """Return the time unit. ``speed`` is the median distance over time, in the file's units."""
     label = raw.labels.get("t", Label())
     if altered := altered_times(raw.titles):
-        raw.labels["t"] = label._replace(text="", unknown=altered, unread=())
+        raw.labels["t"] = label._replace(text="", qualifiers=altered)
+    if delay := stated_delay(raw.titles):
+        raw.warnings.append(
+            f"The file mentions a delay: {delay!r}. The times were used as they stand. If they are "
+            "not yet measured from the instant of the shot, correct them in the file."
+        )
     titled = (raw.implied | stated_units(raw.titles)).get("time")
     unit = raw.unit("t", titled, SECONDS, "say which with `time_unit`", bool(option))
     if option:

@@ -10,20 +10,25 @@ from ..records import Records
 _HIGHEST = 30_000
 
 
-def name_axes(raw: Records) -> str | None:
-    """Leave the vertical in "sz" and "rz", and any map y in "snorth" and "rnorth".
-
-    Returns what the labels call the vertical: "depth", "elevation", "y", or None for z.
-    """
-    values, ground = raw.values, raw.topography or {}
-    kinds = {end: _merge_verticals(raw, end) for end in "sr"}
+def merge_verticals(raw: Records) -> str | None:
+    """Put depths or elevations in "sz" and "rz". Return "depth", "elevation", or None for z."""
+    kinds = {end: _merge_at_end(raw, end) for end in "sr"}
     if {"depth", "elevation"} == set(kinds.values()):
         raise InputError(
             f"{raw.name}: the sources have a {kinds['s']} but the receivers a {kinds['r']}, and "
             "the file does not tie the two together. Give both ends from one datum; if they are, "
             "name them sz and rz with `columns`, and use `vertical`."
         )
-    kind = kinds["s"] or kinds["r"]
+    return kinds["s"] or kinds["r"]
+
+
+def name_axes(raw: Records, kind: str | None) -> str | None:
+    """Leave the vertical in "sz" and "rz", and any map y in "snorth" and "rnorth".
+
+    Returns the ``kind`` of vertical that the labels give, or "y" if that is the vertical.
+    """
+    values = raw.values
+    ground = raw.topography or {}
     y_role = "north"
     if "sy" in values and "ry" in values and not kind:
         y = np.concatenate([values["sy"], values["ry"]])
@@ -60,7 +65,7 @@ def _is_map_line(values: dict[str, Array]) -> bool:
     return "sz" in values and spreads[1] < spreads[0] * (0.02 if height > width / 2 else 0.002)
 
 
-def _merge_verticals(raw: Records, end: str) -> str | None:
+def _merge_at_end(raw: Records, end: str) -> str | None:
     depth, height = (raw.values.pop(end + axis, None) for axis in ("depth", "elev"))
     z = raw.values.get(end + "z")
     if height is None and depth is not None and z is not None and not np.array_equal(z, depth):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from ..headings import Label, plain, read_label, stated_units, words
+from ..headings import Label, plain, read_label, stated_units, unit_named, words
 
 SPEEDS = ("rms", "velocity")
 OTHER_KINDS = ("interval", "average")
@@ -45,6 +45,11 @@ _HARMLESS = re.compile(
     "|migration|seismic|reflection|doubles?|simples?|(ein|zwei)weg|d|p(re|ost)|pstm|corrected|best"
     "|input|after|processing|manual|auto|horizon|top|base|id|measured|observed|estimated|quadratique|quadratica"
 )
+_FOREIGN_UNIT = re.compile(
+    r"\b(?:units?|unidades?|vel\w*|vrms|vnmo)\W+(?:(?:is|are|in|em)\W+)*"
+    r"(knots?|kts?|mph|kph|us(?:ec)?/(?:ft|m)|s/km"
+    r"|(?:[kcdm]?m|ft|in|yds?|mi|miles?)(?:/| per )(?:h|hr|hour|min|minute|[mun]?s|sec|second))\b"
+)
 
 
 def label(text: str) -> Label:
@@ -72,9 +77,18 @@ def speed_among(roles: Collection[str]) -> str | None:
     return next((role for role in (*SPEEDS, *OTHER_KINDS) if role in roles), None)
 
 
+def running_text(lines: Iterable[str]) -> str:
+    """Return the words of some lines, with ";" between lines unless a phrase runs on."""
+    text = ";".join(" ".join(words(line)) for line in lines)
+    text = re.sub(r"\b(type|kind|are|is|in|against|versus|from|for|to);+", r"\1 ", text)
+    # The interval of a sample, a time or a shot is no kind of velocity.
+    text = re.sub(r"\b(sampl\w+|time|trace|shot|cmp|cdp|\d+|m?s) interval;", r"\1;", text)
+    return re.sub(r";(?=(velocit\w+|way|domain|axis)\b)", " ", text)
+
+
 def ways_named(texts: Iterable[str]) -> set[int]:
     """Return the ways of time that the texts speak of: 1 for one-way, and 2 for two-way."""
-    text = ";".join(" ".join(words(text)) for text in texts)
+    text = running_text(texts)
     text = re.sub(r"\b(not|from) (one|two|[12]) ?way", "", text)
     patterns = {
         1: r"(one|single|1) ?way|owt|einweg|(tempo|tiempo|temp)s? simples?",
@@ -84,15 +98,20 @@ def ways_named(texts: Iterable[str]) -> set[int]:
 
 
 def stated_velocity_unit(titles: list[str]) -> str | None:
-    """Return the velocity unit that titles and comments state, if they state just one."""
+    """Return the velocity unit that titles state, if just one. It may be one that is not known."""
     texts = (text for text in map(plain, titles) if not re.search("coord|offset|distan", text))
     in_feet = any(re.search(r"unit.*\b(feet|ft|english|imperial)\b", text) for text in texts)
-    return stated_units(titles).get("velocity", "ft/s" if in_feet else None)
+    if unit := stated_units(titles).get("velocity"):
+        return unit
+    foreign = _FOREIGN_UNIT.search(";".join(map(plain, titles)))
+    if foreign and not unit_named(foreign[1]):
+        return foreign[1]
+    return "ft/s" if in_feet else None
 
 
 def kinds_named(titles: Iterable[str]) -> set[str]:
     """Return the kinds of velocity, of "rms", "interval" and "average", that titles announce."""
-    text = ";".join(" ".join(words(title)) for title in titles)
+    text = running_text(titles)
     text = re.sub(r"\b(vitesse|geschwindigkeit|velocida)\w*( de?\b)?", "velocity", text)
     # These tell where the velocities came from, or what they are for.
     text = re.sub(

@@ -141,7 +141,8 @@ def _number_in(heading: str) -> float | None:
 def _unnumbered(item: Label) -> Label:
     """Return a label without the CDP that it holds, which is no qualifier."""
     unknown = (word for word in item.unknown if not word.isdecimal() and not label(word).role)
-    return item._replace(unread=(), unknown=tuple(unknown))
+    item = item._replace(unread=(), unknown=tuple(unknown))
+    return item._replace(qualifiers=tuple(w for w in item.qualifiers if w in item.unknown))
 
 
 def _by_heading(table: Table) -> Records | None:
