@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 _CONFIG: Any = numba.config
 
 LANES = 8  # The doubles in one AVX-512 register, or the singles in one of AVX2.
+STACK_LANES = 16  # Models that are solved together. More of them no longer fit in the cache.
 
 
 @functools.cache
@@ -61,14 +62,14 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
 @intrinsic
 def _stack_lanes(_: Any, like: Any) -> tuple[Any, Callable[..., Any]]:
     def reserve(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(like.dtype), size=LANES)
+        return cgutils.alloca_once(builder, context.get_data_type(like.dtype), size=STACK_LANES)
 
     return numba.types.CPointer(like.dtype)(like), reserve
 
 
 # A number like an array's for each lane, on the kernel's stack. A loop that writes only there
 # cannot overwrite its inputs, which the compiler must know before it will use vector instructions.
-registers: Any = (lambda _: np.empty(LANES)) if _CONFIG.DISABLE_JIT else _stack_lanes
+registers: Any = (lambda _: np.empty(STACK_LANES)) if _CONFIG.DISABLE_JIT else _stack_lanes
 
 
 def thread_count(threads: int | None) -> int:

@@ -119,7 +119,9 @@ def times_at(medium: Medium, t: Array, source: Point, receivers: Array) -> Array
             times[k] = t[int(z), int(x)]
         else:
             step = _step_back(medium.cells, medium.dx, medium.dz, t, source, x, z, math.inf)
-            times[k] = min(step[0], _last_leg(medium, source, x, z)[0])
+            times[k] = step[0]
+            if abs(x - source[0]) <= 1 and abs(z - source[1]) <= 1:
+                times[k] = min(times[k], _last_leg(medium, source, x, z)[0])
     return times
 
 

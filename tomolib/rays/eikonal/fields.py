@@ -24,18 +24,14 @@ _MOST_CELLS = 2_000_000  # A batch takes 200 bytes a cell, so larger grids go on
 _START_REACH = 10  # In cells. Nearer to the source than this, a front is too curved to be plane.
 
 
-def worth_a_batch(count: int, shape: tuple[int, ...]) -> bool:
-    """Tell whether so many fields, on a grid of this shape, should be swept together."""
-    return count >= _FEWEST and math.prod(shape) <= _MOST_CELLS
-
-
 def batches(sources: Array, shape: tuple[int, ...]) -> list[NDArray[np.intp]]:
     """Group the sources' indices: neighbours in one quarter of the grid need the same sweeps."""
     quarter = (2 * sources > shape[::-1]) @ [1, 2]
     found = []
     for group in (np.flatnonzero(quarter == number) for number in np.unique(quarter)):
         along = sources[group, np.ptp(sources[group], axis=0).argmax()]
-        count = math.ceil(len(group) / LANES) if worth_a_batch(len(group), shape) else len(group)
+        alone = len(group) < _FEWEST or math.prod(shape) > _MOST_CELLS
+        count = len(group) if alone else math.ceil(len(group) / LANES)
         found += np.array_split(group[along.argsort(kind="stable")], count)
     return found
 

@@ -1,7 +1,7 @@
 """Prepare models and a survey for the kernels, and share the work between lanes and threads."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -12,17 +12,18 @@ from ..._checks import Array
 from ..._memory import check_fits
 from ...grid import Grid
 from ...survey import Survey
-from .._jit import LANES, kernel, map_threads, thread_count
+from .._jit import STACK_LANES, kernel, map_threads, thread_count
 from ..ground import air_cells, check_buried, ground_line
 from .backtrace import times_at
-from .fields import PRECISIONS, SCHEMES, Point, Solver, batches, worth_a_batch
+from .fields import PRECISIONS, SCHEMES, Point, Solver, batches
 from .medium import Medium, make_medium, model_in_lane
 
 Result = TypeVar("Result")
 Indices = NDArray[np.intp]
 
 _AIR = 1e4  # Times the slowest ground: no path through air can then be the earliest.
-_MOST_STACKED_CELLS = 250_000  # A batch of models takes up to 600 bytes a cell, on each thread.
+_FEWEST_STACKED = 8  # Fewer models may be quicker one by one.
+_MOST_STACKED_CELLS = 100_000  # A batch of models takes up to 1,500 bytes a cell, on each thread.
 
 
 class Gathers(NamedTuple):
@@ -35,6 +36,22 @@ class Gathers(NamedTuple):
     receivers: list[Array]  # The receivers of each source.
     place: Indices  # Where each ray of the survey lies among the rays of the gathers.
     traded: bool
+
+
+@lru_cache(maxsize=2)  # A sampler makes thousands of calls with one survey.
+def _sort_by_source(grid: Grid, source_points: bytes, receiver_points: bytes) -> Gathers:
+    """Sort a survey into gathers. Its points come as bytes, since a cache cannot hash arrays."""
+    ends = (
+        grid.locate(np.frombuffer(source_points).reshape(-1, 2), "source"),
+        grid.locate(np.frombuffer(receiver_points).reshape(-1, 2), "receiver"),
+    )
+    distinct = [np.unique(end[:, 0] + 1j * end[:, 1], return_inverse=True) for end in ends]
+    traded = len(distinct[1][0]) < len(distinct[0][0])
+    sources, gather = distinct[traded]
+    order = np.argsort(gather, kind="stable")
+    receivers = np.split(ends[not traded][order], np.cumsum(np.bincount(gather))[:-1])
+    points = np.column_stack([sources.real, sources.imag])
+    return Gathers(points, receivers, np.argsort(order), traded)
 
 
 class Forward:
@@ -51,7 +68,8 @@ class Forward:
     ) -> None:
         _checks.one_of(scheme, SCHEMES, "scheme")
         _checks.one_of(precision, tuple(PRECISIONS), "precision")
-        self.grid = grid.refined(refine)
+        _checks.count(refine, "the refinement factor")
+        self.grid = grid.refined(refine) if refine > 1 else grid
         self.threads = thread_count(threads)
         self.scheme = scheme
         self.refine = refine
@@ -77,17 +95,7 @@ class Forward:
         if self.line is not None:
             check_buried(self.grid, self.line, survey.sources, "source")
             check_buried(self.grid, self.line, survey.receivers, "receiver")
-        ends = (
-            self.grid.locate(survey.sources, "source"),
-            self.grid.locate(survey.receivers, "receiver"),
-        )
-        distinct = [np.unique(end[:, 0] + 1j * end[:, 1], return_inverse=True) for end in ends]
-        traded = len(distinct[1][0]) < len(distinct[0][0])
-        sources, gather = distinct[traded]
-        order = np.argsort(gather, kind="stable")
-        receivers = np.split(ends[not traded][order], np.cumsum(np.bincount(gather))[:-1])
-        points = np.column_stack([sources.real, sources.imag])
-        return Gathers(points, receivers, np.argsort(order), traded)
+        return _sort_by_source(self.grid, survey.sources.tobytes(), survey.receivers.tobytes())
 
     def each_batch(
         self, medium: Medium, sources: Array, work: Callable[[Indices, Solver], None]
@@ -136,16 +144,17 @@ class Forward:
         count = len(velocities)
         check_fits(8.0 * count * len(gathers.place), f"the times of {count:,} models")
         times = np.empty((count, len(gathers.place)))
-        if self.grid.size > _MOST_STACKED_CELLS or not worth_a_batch(count, self.grid.shape):
+        if self.grid.size > _MOST_STACKED_CELLS or count < _FEWEST_STACKED:
             for index, velocity in enumerate(velocities):
                 times[index] = self.times(np.ascontiguousarray(velocity), gathers)
             return times
 
         def solve(first: int) -> None:
-            models = np.minimum(first + np.arange(LANES), count - 1)  # Spare lanes repeat the last.
+            # Spare lanes repeat the last model.
+            models = np.minimum(first + np.arange(STACK_LANES), count - 1)
             times[models] = self._times_of_batch(velocities[models], gathers)
 
-        map_threads(solve, range(0, count, LANES), self.threads)
+        map_threads(solve, range(0, count, STACK_LANES), self.threads)
         return times
 
     def _times_of_batch(self, velocities: Array, gathers: Gathers) -> Array:
@@ -161,8 +170,8 @@ class Forward:
 @kernel
 def _times_in_lanes(medium: Medium, fields: Array, source: Point, receivers: Array) -> Array:
     """Return the first arrivals at the receivers, with a row for each lane."""
-    times = np.empty((LANES, len(receivers)))
-    for lane in range(LANES):
+    times = np.empty((STACK_LANES, len(receivers)))
+    for lane in range(STACK_LANES):
         found = times_at(model_in_lane(medium, lane), fields[:, :, lane], source, receivers)
         for k in range(len(receivers)):
             times[lane, k] = found[k]

@@ -91,7 +91,7 @@ def traveltimes(
     grid : Grid
     velocity : array_like, shape (nz, nx) or (n_models, nz, nx)
         Velocity of each cell, in length unit per time unit. A stack of models gives the same times
-        as one call for each, but is much quicker, because eight models are solved at once.
+        as one call for each, but is much quicker, because 16 models are solved at once.
     survey : Survey
     scheme, refine, surface, threads
         As in :func:`trace`.

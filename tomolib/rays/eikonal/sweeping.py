@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from .._jit import LANES, inlined, kernel
+from .._jit import STACK_LANES, inlined, kernel
 from .medium import Medium
 from .tiles import FALL, RISE_X, RISE_Z, SIDE_FALL, Batch, Way, relax_tile
 
@@ -33,7 +33,7 @@ def settled_fall(medium: Medium) -> Array:
     """Return, for each lane, the fall of a time that is too small to start another sweep."""
     least_slowness = medium.cells.min(axis=0).min(axis=0)
     quickest_crossing = min(medium.dx, medium.dz) * least_slowness
-    return np.full(LANES, _SETTLED * quickest_crossing, float)
+    return np.full(STACK_LANES, _SETTLED * quickest_crossing, float)
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from numba import uint64
 
 from ..._checks import Array
-from .._jit import LANES, inlined, kernel, registers
+from .._jit import LANES, STACK_LANES, inlined, kernel, registers
 from .medium import Medium, in_lane
 from .update import (
     NEVER,
@@ -75,9 +75,12 @@ def _relax_cells(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
     for lane in range(lanes):
         fall[lane], rise_z[lane], rise_x[lane] = 0.0, report[RISE_Z, lane], report[RISE_X, lane]
     # The cells of a diagonal do not depend on each other, so the processor overlaps their work.
-    for diagonal in range(height + width - 1):
-        for m in range(max(0, diagonal - width + 1), min(height, diagonal + 1)):
-            n = diagonal - m
+    # The many lanes of a stack keep it busy anyway, and plain rows need less index arithmetic.
+    by_rows = cells.ndim == 3
+    for line in range(height if by_rows else height + width - 1):
+        first, stop = (0, width) if by_rows else (max(0, line - width + 1), min(height, line + 1))
+        for k in range(first, stop):
+            m, n = (line, k) if by_rows else (k, line - k)
             z, x = real(down * top + (down > 0) + m), real(right * left + (right > 0) + n)
             i, above, i1, i0, i2 = _indices(top + down * m, down, cells.shape[0])
             j, behind, j1, j0, j2 = _indices(left + right * n, right, cells.shape[1])
@@ -137,10 +140,25 @@ def _relax_sides(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
             report[SIDE_FALL, lane], report[row, lane] = fall[lane], rise[lane]
 
 
+@inlined
+def _state_shapes(medium: Medium, batch: Batch) -> None:
+    """Tell the compiler the shapes of a stack's arrays, so that they can share their indices."""
+    nz, nx = medium.cells.shape[:2]
+    assert medium.cells.shape == batch.factored.shape == (nz, nx, STACK_LANES)
+    assert medium.twist.shape == batch.times.shape == (nz + 1, nx + 1, STACK_LANES)
+    assert medium.horizontal.shape == (nz + 1, nx, STACK_LANES)
+    assert medium.vertical.shape == (nz, nx + 1, STACK_LANES)
+
+
 @kernel
 def relax_tile(medium: Medium, batch: Batch, tile: Tile, way: Way) -> None:
     """Lower the times of a tile in one direction, and fill in the batch's report."""
-    if batch.times.shape[2] == 1:  # The loops are compiled for each constant number of lanes.
+    # The loops are compiled for each constant number of lanes.
+    if medium.cells.ndim == 3:
+        _state_shapes(medium, batch)
+        _relax_sides(medium, batch, tile, way, STACK_LANES)
+        _relax_cells(medium, batch, tile, way, STACK_LANES)
+    elif batch.times.shape[2] == 1:
         _relax_sides(medium, batch, tile, way, 1)
         _relax_cells(medium, batch, tile, way, 1)
     else:
