@@ -4,9 +4,9 @@ It minimizes
 
     E(m) = ‖W(t(m) − d)‖² + λ‖D(m − m₀)‖²
 
-By Fermat's principle a small change of model need not move the rays, so about the model mₖ the
-times are t(m) ≈ t(mₖ) + G(m − mₖ), with G made of the rays' lengths. Then E is the objective of a
-Tikhonov problem with the data d − t(mₖ) + Gmₖ, and each step heads for its solution.
+By Fermat's principle a small change of model need not move the rays, so about the model mₙ the
+times are t(m) ≈ t(mₙ) + G(m − mₙ), with G made of the rays' lengths. Then E is the objective of a
+Tikhonov problem with the data d − t(mₙ) + Gmₙ, and each step heads for its solution.
 See Tarantola (2005), Inverse Problem Theory, chapter 3.
 """
 
@@ -171,7 +171,7 @@ def gauss_newton(
         Stop when an update would change the velocities by less than this fraction, in RMS.
     objective_tolerance : float, optional
         Wait also until a step lowers the objective by less than this fraction. A small update can
-        still mend the fit a great deal, if it has one sign all along the rays.
+        still improve the fit a great deal, if it has one sign all along the rays.
     target : float
         Stop when the RMS residual is no more than this, in the time unit.
     progress : callable, optional
@@ -197,7 +197,9 @@ def gauss_newton(
     _checks.one_of(unknown, _UNKNOWNS, "unknown")
     safeguards.check_choices(regularize, prior is not None, lam, rule, lams)
     if rule == "discrepancy" and weights is None:
-        raise InputError("the rule 'discrepancy' needs weights: one over each time's deviation")
+        raise InputError(
+            "the rule 'discrepancy' needs weights: one over the standard deviation of each time"
+        )
     if _checks.positive(step_factor, "step_factor") > 1:
         raise InputError(f"step_factor is a share of the update, at most 1, not {step_factor:g}")
     if method == "shooting":

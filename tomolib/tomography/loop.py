@@ -1,12 +1,12 @@
 """The Gauss-Newton loop, for any unknowns m and any forward problem g.
 
-About the model mₖ, g(m) ≈ g(mₖ) + J(m − mₖ). That makes the objective a linear least-squares
+About the model mₙ, g(m) ≈ g(mₙ) + J(m − mₙ). That makes the objective a linear least-squares
 problem, whose solution m* is the target of the next step:
 
-    m* = argmin ‖W(g(mₖ) + J(m − mₖ) − d)‖² + λ‖D(m − m₀)‖²
-    mₖ₊₁ = mₖ + α(m* − mₖ)
+    m* = argmin ‖W(g(mₙ) + J(m − mₙ) − d)‖² + λ‖D(m − m₀)‖²
+    mₙ₊₁ = mₙ + share · (m* − mₙ)
 
-The share α is shortened until the true objective falls.
+The share is shortened until the true objective falls.
 """
 
 import math
@@ -34,7 +34,7 @@ class Proposal(Generic[Point]):
     target : ndarray
         Its solution, m*.
     shares : iterable of float
-        The values of α to try, longest first.
+        The shares of the step to try, longest first.
     gain : callable
         How far the true objective falls from the present point to a trial one.
     enough : float
