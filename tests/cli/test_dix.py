@@ -111,8 +111,16 @@ def test_bad_input_gives_one_message_and_writes_nothing(slip, tmp_path, capsys, 
 
 
 def test_field_picks_with_a_real_log_still_fit(shared_data, tmp_path):
-    path = shared_data / "rms_picks" / "velsorig.txt"
-    assert dix(path, tmp_path, "--prior", shared_data / "sonic" / "F03-02.las") == 0
+    picks = shared_data / "rms_picks" / "velsorig.txt"
+    assert_layers_fit(picks, shared_data / "sonic" / "F03-02.las", tmp_path)
+
+
+def test_the_sample_picks_with_their_log_still_fit(tmp_path):
+    assert_layers_fit(PICKS, SONIC, tmp_path)
+
+
+def assert_layers_fit(path, log, tmp_path):
+    assert dix(path, tmp_path, "--prior", log) == 0
     picks, loaded = formats.read_rms_picks(path), reports.load_intervals(tmp_path)
     for cdp in picks.locations:
         here, layers = picks.at(cdp), loaded.at(cdp)

@@ -1,4 +1,4 @@
-"""The Arrenæs crosshole radar picks, inverted step by step through the public interface."""
+"""Crosshole radar picks, from Arrenæs and made here, inverted through the public interface."""
 
 import numpy as np
 import pytest
@@ -50,3 +50,21 @@ def test_unseen_picks_are_predicted_as_well_as_by_the_reference_straight_rays(pi
     assert len(picks) - len(pairs) == 91
     seen, unseen = picks.subset(pair_of_pick % 5 != 0), picks.subset(pair_of_pick % 5 == 0)
     assert misfit(unseen, invert(seen, method), method) < 0.37
+
+
+@pytest.mark.parametrize("method", ["straight", "eikonal"])
+def test_a_made_survey_of_the_same_shape_is_imaged_and_predicted(method):
+    depths = np.arange(1.0, 12.1, 0.5)
+    pairs = np.array([(0, a, 5, b) for a in depths for b in depths if abs(a - b) <= 5])
+    survey = tomolib.Survey(pairs[:, :2], pairs[:, 2:])
+    # The closed form for a velocity of 0.12 + 0.004 z, in m/ns.
+    at_source, at_receiver = 0.12 + 0.004 * pairs[:, [1, 3]].T
+    exact = np.arccosh(1 + (0.004 * survey.distances) ** 2 / (2 * at_source * at_receiver)) / 0.004
+    noise = np.random.default_rng(0).normal(0, 0.25, len(exact))
+    picks = tomolib.Picks(survey, exact + noise, time_unit="ns")
+    held_out = picks.held_out()
+    velocity = invert(picks.subset(~held_out), method)
+    truth = 0.12 + 0.004 * GRID.centres()[1]
+    assert rms(velocity.reshape(truth.shape) / truth - 1) < 0.02
+    assert misfit(picks.subset(held_out), velocity, method) < 0.37
+    assert misfit(picks.subset(held_out), truth.mean(), method) > 2

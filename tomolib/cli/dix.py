@@ -23,7 +23,7 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("picks", metavar="PICKS", type=Path, help="table, .xlsx, SU par, cards, keyed or SEG-Y")
+    add("picks", metavar="PICKS", type=Path, help="a file of RMS velocities: text, .xlsx or SEG-Y")
     add("--out", metavar="DIR", type=Path, help="where to write (default: NAME-intervals, here)")
     add("--force", action="store_true", help="replace output files that have been edited")
     add("--quiet", action="store_true", help="print only warnings and errors")
@@ -33,7 +33,7 @@ def add_parser(subparsers: Any) -> None:
         type=float,
         nargs="?",
         const=0.004,
-        help="also write intervals.sgy at this sample interval (0.004); a SEG-Y input always does",
+        help="also write intervals.sgy, with this sample interval (default: 0.004 s)",
     )
 
     add = parser.add_argument_group("the conversion").add_argument
@@ -43,25 +43,43 @@ def add_parser(subparsers: Any) -> None:
         choices=("dix", "svd", "mre"),
         help="default: dix, or mre if there is a prior",
     )
-    add("--pick-error", metavar="E", help="a pick's deviation, as in 1%% (default) or 20 (a speed)")
+    add(
+        "--pick-error",
+        metavar="E",
+        help="standard deviation of a pick: a percentage (default: 1%%), or a velocity such as 20",
+    )
     add("--cdp", metavar="N", type=float, help="convert this CDP only")
     add("--thin", metavar="T", type=float, help="keep one pick in every T seconds")
-    add("--layer-time", metavar="T", type=float, help="svd, mre: longest layer (0.02 with a prior)")
+    add(
+        "--layer-time",
+        metavar="T",
+        type=float,
+        help="for svd and mre, the longest layer in seconds (default: 0.02 with a prior)",
+    )
 
     add = parser.add_argument_group("a sonic log as the prior").add_argument
     add("--prior", metavar="LAS", type=Path, help="a LAS file")
-    add("--prior-curve", metavar="NAME", help="its sonic curve (default: DT or the like)")
+    add("--prior-curve", metavar="NAME", help="its sonic curve (default: DT, or a similar name)")
     add("--prior-unit", metavar="UNIT", help="that curve's unit, such as us/ft, us/m or m/s")
-    add("--prior-depth-unit", metavar="UNIT", help="m or ft")
+    add("--prior-depth-unit", metavar="UNIT", help="the unit of its depths: m or ft")
     add("--prior-shift", metavar="M", type=float, help="metres to add to the log's depths")
     add("--prior-time", metavar="T", type=float, help="two-way time of the log's first sample")
 
     add = parser.add_argument_group("reading the picks").add_argument
-    add("--columns", metavar="ROLES", help="as in cdp,_,time,velocity (_ skips one), or time=3,...")
-    add("--time-unit", metavar="UNIT", help="what the file's times are in: s, ms, us or ns")
+    add(
+        "--columns",
+        metavar="ROLES",
+        help="name the columns, as in cdp,_,time,velocity (_ skips one) or time=3",
+    )
+    add("--time-unit", metavar="UNIT", help="the unit of the file's times: s, ms, us or ns")
     add("--velocity-unit", metavar="UNIT", help="such as m/s, km/s, ft/s or m/ns")
-    add("--sheet", metavar="NAME", help="which worksheet of several")
-    add("--sample-interval", metavar="T", type=float, help="SEG-Y: overrule the headers")
+    add("--sheet", metavar="NAME", help="the worksheet to read")
+    add(
+        "--sample-interval",
+        metavar="T",
+        type=float,
+        help="for SEG-Y, use this interval in place of the one in the headers",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -141,7 +159,7 @@ def _pick_error(text: str | None, unit: str) -> dict[str, float]:
         value = float(number.replace(",", "."))
     except ValueError:
         raise InputError(
-            f"--pick-error takes a percentage such as 1%, or a speed in {unit}, not {text!r}"
+            f"--pick-error takes a percentage such as 1%, or a velocity in {unit}, not {text!r}"
         ) from None
     if "%" in text:
         return {"relative_error": value / 100}

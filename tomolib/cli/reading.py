@@ -10,19 +10,34 @@ if TYPE_CHECKING:
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that :func:`read_picks` takes."""
     add = parser.add_argument_group("reading the file").add_argument
-    add("--columns", metavar="ROLES", help="as in _,sx,sz,rx,rz,t,err (_ skips one), or t=LABEL")
+    add(
+        "--columns",
+        metavar="ROLES",
+        help="name the columns, as in _,sx,sz,rx,rz,t,err (_ skips one) or t=LABEL",
+    )
     add(
         "--length-unit",
         metavar="UNIT",
-        help="what the coordinates are in: m, km, cm, mm, ft, in or yd",
+        help="the unit of the coordinates: m, km, cm, mm, ft, in or yd",
     )
-    add("--time-unit", metavar="UNIT", help="what the times are in: s, ms, us or ns")
+    add("--time-unit", metavar="UNIT", help="the unit of the times: s, ms, us or ns")
     add("--vertical", choices=("depth", "elevation"), help="whether z is positive down or up")
-    add("--sheet", metavar="NAME", help="which worksheet or panel of several; or all")
-    add("--panel", metavar="NAME", help="the same; beside --sheet, the panel in that worksheet")
-    add("--sources", metavar="FILE", help="for picks by number: the shots' positions, or X,X,...")
-    add("--receivers", metavar="FILE", help="likewise, the receivers' positions")
-    add("--well-distance", metavar="D", type=float, help="for picks by depth alone: how far apart")
+    add("--sheet", metavar="NAME", help="the worksheet or panel to read, or all")
+    add(
+        "--panel", metavar="NAME", help="the panel to read, within the worksheet that --sheet names"
+    )
+    add(
+        "--sources",
+        metavar="FILE",
+        help="the positions of numbered shots: a file, or a list such as 0,12,24",
+    )
+    add("--receivers", metavar="FILE", help="the positions of numbered receivers, in the same way")
+    add(
+        "--well-distance",
+        metavar="D",
+        type=float,
+        help="for a file of depths only: the distance between wells, or from source to hole",
+    )
 
 
 def read_picks(args: argparse.Namespace) -> "Picks":

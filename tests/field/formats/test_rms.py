@@ -149,7 +149,7 @@ def test_files_as_people_save_them(read, kind, way):
         (PAR + "tnmo=1\n", "3 tnmo= lists but 2"),
         (CARDS.replace(" 1820.5", ""), "line 2.*pairs"),
         (CARDS.replace("1510", "15l0"), "line 5: '15l0'"),
-        (CARDS.replace("HANDVEL 250", "HANDVLE 250"), "line 5.*no line that names"),
+        (CARDS.replace("HANDVEL 250", "HANDVLE 250"), "line 5.*no line above.*names"),
         (CARDS.replace("HANDVEL 250", "HANDVEL 100"), "line 4.*second, different"),
         (KEYED.replace(" VEL= 1510", ""), "line 5.*time 500.*no velocity"),
         (KEYED.replace("1510", "15x0"), "line 4"),
@@ -277,11 +277,27 @@ def test_a_file_past_the_limit_is_refused(read):
 def test_field_picks(shared_data, method, name, cdps, count, low, high, mean):
     picks = read_rms_picks(shared_data / "rms_picks" / name)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The deviation exceeds", TomolibWarning)
+        warnings.filterwarnings("ignore", "The standard deviation exceeds", TomolibWarning)
         velocity = interval.convert(picks, method).velocity
     assert (len(picks.locations), len(velocity), picks.warnings) == (cdps, count, ())
     assert (velocity.min(), velocity.max()) == pytest.approx((low, high), abs=0.05)
     assert velocity.mean() == pytest.approx(mean, abs=0.005)
+
+
+@pytest.mark.parametrize("method", ["dix", "svd", "mre"])
+def test_a_long_line_of_cards_gives_back_its_layers(tmp_path, method):
+    random, cards, layers = np.random.default_rng(0), [], []
+    for cdp in range(100, 900, 20):
+        ms = np.cumsum(random.integers(150, 500, random.integers(3, 12)))
+        velocity = 1500 + 0.8 * ms + random.uniform(-200, 200, len(ms))
+        rms = np.sqrt(np.cumsum(velocity**2 * np.diff(ms, prepend=0)) / ms)
+        fields = [f"{t:<8}{v:<8.2f}" for t, v in zip(ms, rms, strict=True)]
+        cards += [f"HANDVEL {cdp}", *("".join(fields[i : i + 4]) for i in range(0, len(ms), 4))]
+        layers += velocity.tolist()
+    (tmp_path / "line.txt").write_text("\n".join(cards), encoding="utf-8")
+    picks = read_rms_picks(tmp_path / "line.txt")
+    assert (len(picks.locations), picks.warnings) == (40, ())
+    assert interval.convert(picks, method).velocity == pytest.approx(layers, abs=0.5)
 
 
 PIECES = st.sampled_from(

@@ -68,7 +68,7 @@ def test_traces_without_cdp_numbers(tmp_path):
 
 def test_muted_samples_are_left_out_and_thinning_applies(tmp_path):
     path = foreign(tmp_path / "v.sgy", np.where(TIMES[:, None] < 0.1, 0, RMS))
-    assert "Left out 9 samples" in read_rms_picks(path).warnings[0]
+    assert "9 samples were left out" in read_rms_picks(path).warnings[0]
     assert_allclose(read_rms_picks(path, thin=0.2).at(10).times, [0.2, 0.4, 0.6, 0.8, 1.0])
 
 

@@ -85,7 +85,7 @@ def test_options_settle_the_curve_and_its_unit(read):
         (LAS.replace("DT.US/F", "GR.API"), "DTS, GR.*`curve"),
         (LAS.replace("DT.US/F", "DT."), "`unit"),
         (LAS.replace("DEPT.M", "TIME.S"), "`depth_unit"),
-        (LAS.replace("101.0 300.0", "101.0"), "line 13: 2 values for 3 curves"),
+        (LAS.replace("101.0 300.0", "101.0"), "line 13: there are 2 values for 3 curves"),
         (with_sonic("DT.US/F", (1, 2, 3)), "fewer than two velocities"),
         ("cdp,t,v\n1,1,2000\n", "not a LAS file"),
     ],
@@ -100,6 +100,19 @@ def test_well_f3(shared_data):
     log, peer = read_sonic(path), lasio.read(path)
     assert (len(log), round(log.depth[0]), round(log.depth[-1])) == (12081, 305, 2146)
     assert_allclose(log.velocity, 304800 / peer["DT"][peer["DT"] > 0][::-1])
+
+
+def test_a_log_that_lasio_wrote_upward_and_with_gaps(tmp_path):
+    depth = np.arange(900, 300, -0.5)
+    slowness = np.random.default_rng(0).uniform(60, 160, len(depth)).round(3)
+    slowness[[0, 1, 500, 501, 502]] = np.nan
+    peer = lasio.LASFile()
+    peer.append_curve("DEPT", depth, unit="M")
+    peer.append_curve("DT", slowness, unit="US/F")
+    peer.write(str(tmp_path / "well.las"))
+    log, logged = read_sonic(tmp_path / "well.las"), np.isfinite(slowness)
+    assert_allclose(log.depth, depth[logged][::-1])
+    assert_allclose(log.velocity, 304800 / slowness[logged][::-1])
 
 
 @settings(max_examples=150)

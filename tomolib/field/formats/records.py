@@ -78,7 +78,9 @@ class Records:
         if ignored := qualifiers or " ".join([*label.unknown, *label.unread]):
             self.warnings.append(f"{ignored!r} in {where} is not understood, and was ignored.")
         if titled and titled != unit and not overruled:
-            self.warnings.append(f"A title says {titled}, but {where} was believed.")
+            self.warnings.append(
+                f"A title gives the unit {titled}, but {where} gives {unit}, which was used."
+            )
         return unit if unit in known else None
 
     def numbers(self, cells: Iterable[str], line: int, where: str = "") -> list[float]:
@@ -95,7 +97,8 @@ def name_lines(numbers: ArrayLike) -> str:
     """Return "line 3", or "lines 3, 8 and 40 more"."""
     lines = np.unique(np.asarray(numbers, int))
     more = f" and {len(lines) - 8} more" if len(lines) > 8 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:8]))}{more}"
+    noun = "lines" if len(lines) > 1 else "line"
+    return f"{noun} {', '.join(map(str, lines[:8]))}{more}"
 
 
 def missing(values: Array, alike: Iterable[Array] = ()) -> NDArray[np.bool_]:
@@ -127,7 +130,7 @@ def read_one(
     if not found:
         raise max(errors, key=lambda item: item[0])[1]
     for number, raw in enumerate(found.values(), 1):
-        raw.warnings += [f"A worksheet was passed over: {e}" for size, e in errors if size > 2]
+        raw.warnings += [f"A worksheet was not read: {e}" for size, e in errors if size > 2]
         if len(found) == 1 or str(wanted) == str(number):
             return raw, len(found) > 1
     raise InputError(

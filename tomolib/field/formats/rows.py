@@ -30,7 +30,7 @@ _NO = re.compile("n|no|f|false|falso|nao|non|nein|nee|ng|nok|off")
 
 
 class Body(NamedTuple):
-    """The rows of data with their captions, the rows of text, and the lines passed over."""
+    """The rows of data with their captions, the rows of text, and the lines that were left out."""
 
     rows: list[Row]
     captions: list[tuple[int, str]]
@@ -153,13 +153,14 @@ def rejected(
             if role == "flag" and is_yes_or_no(kinds):
                 raise raw.error(
                     f"{name(i)} marks some rows, but does not say which are good. If 0 or a blank "
-                    f"marks a bad row, use `columns='valid={i + 1}'`; if the other mark does, "
-                    f"`columns='reject={i + 1}'`. To keep all, use `columns='skip={i + 1}'`."
+                    f"marks a bad row, use `columns='valid={i + 1}'`. If the other mark does, use "
+                    f"`columns='reject={i + 1}'`. To keep every row, use `columns='skip={i + 1}'`."
                 )
             if 1 < len(kinds) < 6:
                 raw.warnings.append(
-                    f"The rows differ in {name(i)}, and all were kept. If it marks the good ones, "
-                    f"use `columns='valid={i + 1}'`; if the bad, `columns='reject={i + 1}'`."
+                    f"The rows differ in {name(i)}, and all were kept. If that column marks the "
+                    f"good rows, use `columns='valid={i + 1}'`. If it marks the bad rows, use "
+                    f"`columns='reject={i + 1}'`."
                 )
             continue
         is_ticked = set(np.char.lower(texts)) in ({"x", ""}, {"1", ""})

@@ -109,7 +109,9 @@ def read_segy_picks(
     name = Path(path).name
     section, pairs, notes, doubts = _read(path, velocity_unit, sample_interval)
     if section.kind != "rms":
-        raise InputError(f"the text header of {name} states interval velocities already")
+        raise InputError(
+            f"the text header of {name} says that it holds interval velocities already"
+        )
     times, velocity = section.times, section.velocity
     if thin is not None:
         keep = np.r_[np.diff(np.ceil(times / thin - 1e-6)) != 0, True]
@@ -123,7 +125,10 @@ def read_segy_picks(
     if not len(trace):
         raise InputError(f"{name} has no velocity at a time of zero or later")
     if empty := velocity.size - len(trace):
-        doubts.append(f"Left out {empty:,} samples with no positive velocity or a negative time.")
+        doubts.append(
+            f"{empty:,} samples were left out, because the velocity is not positive or the time "
+            "is negative."
+        )
     values = section.cdp[trace], times[sample], velocity[sample, trace]
     return RmsPicks(*values, section.velocity_unit, pairs, tuple(notes), tuple(doubts))
 
@@ -146,8 +151,8 @@ def _read(
     if not valid.any() or len(nulls) > 5:
         raise InputError(f"{name} does not hold velocities: its samples are not positive")
     notes = [
-        f"Read {name} as a SEG-Y section: {len(cdp):,} traces of {len(times):,} samples, "
-        f"{times[1] - times[0]:g} s apart, from {times[0]:g} s.",
+        f"{name} was read as a SEG-Y section, with {len(cdp):,} traces. Each has "
+        f"{len(times):,} samples, {times[1] - times[0]:g} s apart, from {times[0]:g} s.",
         *remarks,
     ]
     stated = velocity_unit or stated_velocity_unit(titles)
@@ -171,7 +176,7 @@ def _kind(titles: list[str], name: str, doubts: list[str]) -> str:
     named = kinds_named(titles)
     text = running_text(titles)
     if re.search(r"\b(depth (domain|axis)|(domain|axis|against|versus|vs|\w+ity in) depth)", text):
-        raise InputError(f"the text header of {name} says that it is against depth, not time")
+        raise InputError(f"the text header of {name} gives velocity against depth, not time")
     if "rms" in named and len(named) > 1:
         others = " and ".join(sorted(named - {"rms"}))
         doubts.append(f"The text header names both {others} and RMS velocities. RMS was assumed.")
@@ -191,7 +196,7 @@ def _text_header(path: PathLike) -> list[str]:
 def _times(file: Any, name: str, step: float | None, doubts: list[str]) -> Array:
     if len(file.samples) < 2:
         raise InputError(f"{name} has fewer than two samples in a trace")
-    fix = "Give it in seconds with `sample_interval`."
+    fix = "Give the sample interval in seconds with `sample_interval`."
     if step is None:
         # Velocity sections are sampled coarsely, past the range of a signed 16-bit field.
         stated = {file.bin[_INTERVAL] % 2**16, file.header[0][_TRACE_INTERVAL] % 2**16} - {0}
@@ -293,12 +298,15 @@ def _time_axis(section: VelocitySection) -> tuple[int, int]:
     """Return the sample interval in µs and the first time in ms."""
     step, delay = 1e6 * (section.times[1] - section.times[0]), 1e3 * section.times[0]
     whole = abs(step - round(step)) < 1e-3 and abs(delay - round(delay)) < 1e-6
-    if not (whole and 1 <= round(step) < 2**15 and abs(delay) < 2**15 > len(section.times)):
+    step_fits = 1 <= round(step) < 2**15
+    delay_fits = abs(delay) < 2**15
+    length_fits = len(section.times) < 2**15
+    if not (whole and step_fits and delay_fits and length_fits):
         raise InputError(
             f"SEG-Y cannot hold {len(section.times):,} samples {step / 1e6:g} s apart from "
-            f"{delay / 1e3:g} s. It takes up to 32,767 samples, a whole number of microseconds "
-            f"apart up to {_LONGEST_STEP} s, starting at a whole millisecond. Choose another "
-            "interval, such as 0.004 s."
+            f"{delay / 1e3:g} s. A trace can have up to 32,767 samples, and must start at a "
+            "whole millisecond. The sample interval must be a whole number of microseconds, up to "
+            f"{_LONGEST_STEP} s. Choose another interval, such as 0.004 s."
         )
     return round(step), round(delay)
 

@@ -218,8 +218,8 @@ def _with_numbers(name: str, rows: list[Row], delimiter: str) -> Sheet:
     for row, i, cell in pending:
         row.numbers[i] = to_number(cell, grouping)
     notes = tuple(
-        f"{cell} on line {row.line} was read as {to_number(cell, grouping):g}, and others like it "
-        f"in the same way. If that is wrong, save the file without thousands separators."
+        f"{cell} on line {row.line} was read as {to_number(cell, grouping):g}, and similar numbers "
+        "were read in the same way. If that is wrong, save the file without thousands separators."
         for mark, (row, cell) in doubtful.items()
         if marks != {mark} and (marks or mark in (",", grouping) or delimiter == ";")
     )

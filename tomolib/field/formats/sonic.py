@@ -85,25 +85,29 @@ def read_sonic(
     if len(np.unique(depth[good])) < 2:
         raise InputError(
             f"{name}: read in {unit}, {sonic.mnemonic} has fewer than two velocities between "
-            f"{_SLOWEST:,.0f} and {_FASTEST:,.0f} m/s. Set `curve` or `unit`."
+            f"{_SLOWEST:,.0f} and {_FASTEST:,.0f} m/s. Choose another curve with `curve`, or "
+            "another unit with `unit`."
         )
     depth, velocity = depth[good], velocity[good]
     if depth.max() <= 0:
         depth = -depth
-        doubts.append("The log's depths are all negative, and were taken for elevations.")
+        doubts.append("The log's depths are all negative, so they were read as elevations.")
     depth = depth + _checks.number(shift, "shift")
     if not good.all():
         doubts.append(
-            f"Left out {np.count_nonzero(~good):,} sonic samples outside {_SLOWEST:,.0f} to "
-            f"{_FASTEST:,.0f} m/s."
+            f"{np.count_nonzero(~good):,} sonic samples outside {_SLOWEST:,.0f} to "
+            f"{_FASTEST:,.0f} m/s were left out."
         )
     if not 1200 < (typical := np.median(velocity)) < 7000:
-        doubts.append(f"The log's median, {typical:,.0f} m/s, is implausible: is {unit} right?")
+        doubts.append(
+            f"The median velocity of the log, {typical:,.0f} m/s, is implausible. "
+            f"Check that its unit is {unit}."
+        )
     if (gap := np.diff(np.sort(depth)).max()) > max(50, 10 * np.ptp(depth) / len(depth)):
-        doubts.append(f"The log has a gap of {gap:,.0f} m, which was bridged by a straight line.")
+        doubts.append(f"The log has a gap of {gap:,.0f} m, which was filled by interpolation.")
     note = (
-        f"Prior: {sonic.mnemonic} ({unit}) of {name}, {len(depth):,} valid samples of "
-        f"{len(given):,}, from {depth.min():,.0f} to {depth.max():,.0f} m."
+        f"The prior is the curve {sonic.mnemonic} ({unit}) of {name}. Of its {len(given):,} "
+        f"samples, {len(depth):,} are valid, from {depth.min():,.0f} to {depth.max():,.0f} m."
     )
     return SonicLog(depth, velocity, (note,), tuple(doubts))
 
@@ -185,7 +189,9 @@ def _columns(
             table.append(record)
             record = []
         elif len(record) > width or not wrapped:
-            raise InputError(f"{name}, line {number}: {len(record)} values for {width} curves")
+            raise InputError(
+                f"{name}, line {number}: there are {len(record)} values for {width} curves"
+            )
     if record:
         raise InputError(f"{name} is cut off in the middle of its last record")
     return list(zip(*table, strict=True))
@@ -214,7 +220,8 @@ def _sonic_curves(curves: list[_Curve], wanted: str | None, name: str) -> list[_
         found = found if len(found) == 1 else []
     if not found:
         listed = ", ".join(curve.mnemonic for curve in curves[:40]) or "none"
-        listed += " (shear and Stoneley logs do not serve)" * (len(fit) < len(curves))
+        if len(fit) < len(curves):
+            listed += " (shear and Stoneley logs cannot be used)"
         raise InputError(
             f"{name} has no {f'curve {wanted}' if wanted else 'one clear sonic curve'}. Its curves "
             f"are: {listed}. Name one with `curve`."
@@ -242,7 +249,7 @@ def _spliced(
         values = np.where(gaps, more, values)
         doubts.append(
             f"The log repeats a curve. {first.mnemonic} was used, with {gaps.sum():,} gaps filled "
-            f"from {repeat.mnemonic}. For the other alone, use `curve={repeat.mnemonic!r}`."
+            f"from {repeat.mnemonic}. To use only that one, give `curve={repeat.mnemonic!r}`."
         )
     return values
 
@@ -265,11 +272,14 @@ def _vertical_depth(curves: list[_Curve], unit: str | None, name: str, doubts: l
     # Some programs fill gaps with zeros.
     vertical[missing(vertical) | ((vertical == 0) & (measured > 0))] = np.nan
     if len(found) > 1 or not re.fullmatch("TVD(R?KB|RT|DF)?", curve.mnemonic):
-        doubts.append(f"Depths were taken from {curve.mnemonic}: check its datum against `shift`.")
+        doubts.append(
+            f"The depths were taken from {curve.mnemonic}. If its datum is not the seismic datum, "
+            "correct them with `shift`."
+        )
     known = np.isfinite(vertical + measured)
     along, first = np.unique(measured[known], return_index=True)
     if len(along) < 2:
-        doubts.append(f"{curve.mnemonic} is all but empty, so measured depth was used.")
+        doubts.append(f"{curve.mnemonic} is almost empty, so measured depth was used.")
         return measured
     if (gaps := np.isnan(vertical) & np.isfinite(measured)).any():
         # Past the curve's ends, the well keeps its last inclination.

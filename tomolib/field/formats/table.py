@@ -121,7 +121,7 @@ class Table:
                 return matches[0]
         raise self.error(
             f"`columns` asks for {where!r}, which is not the label of exactly one column. The "
-            f"labels are: {self.listed() or 'none'}. A column's number, from 1, will do too."
+            f"labels are: {self.listed() or 'none'}. You can also give its number, from 1."
         )
 
     def listed(self) -> str:
@@ -173,7 +173,9 @@ class Table:
             raw.values[role] = np.concatenate(values * (series // len(found)))
             raw.labels[role] = max(labels, key=_most_telling)
             if len({label.unit for label in labels} - {None}) > 1:
-                raise self.error(f"the columns of {role} are in different units. Give them one.")
+                raise self.error(
+                    f"the columns of {role} are in different units. Convert them to one."
+                )
         raw.leave_out(rejected[row], "the file marks them as rejected or not valid")
         raw.leave_out(short[raw.values["row"]], f"the row has fewer than {self.width} values")
         return raw
@@ -197,7 +199,9 @@ class Table:
         width = max(headed, 0 if headed and delimiter == "," else self.width)
         for row in self.rows if delimiter in ", " else ():
             if len(row.numbers) > width and row.numbers[width] is not None:
-                hint = " Are commas both delimiters and decimal marks?" * (delimiter == ",")
+                hint = ""
+                if delimiter == ",":
+                    hint = " Are commas used both between the columns and as decimal marks?"
                 raise self.sheet.error(
                     row, f"there are {len(row.cells)} values where {width} are expected.{hint}"
                 )
@@ -232,7 +236,9 @@ class Table:
         rest = {i: self.labels[i].role for i in self.numeric if i not in used}
         left = [i for i, r in rest.items() if r in roles or 0 < self._in_order <= i and r in alike]
         names = ", ".join(map(self.name, left[:8]))
-        return [f"Not read, though they may hold picks too: {names}."] if left else []
+        return (
+            [f"These columns were not read, but they may hold picks too: {names}."] if left else []
+        )
 
 
 def _most_telling(label: Label) -> tuple[object, ...]:
@@ -257,8 +263,8 @@ def find_table(sheet: Sheet, label: Labeller, least: int = 2) -> Table | None:
     table = Table(sheet, header.kind, label, headings, body.rows, body.captions, titles, width)
     if n := len(body.passed):
         table.warnings.append(
-            f"{n} row{'s were' if n > 1 else ' was'} left out as a total, a title or a remark, "
-            f"and not a pick ({name_lines(body.passed)})."
+            f"{n} row{'s were' if n > 1 else ' was'} left out as a total, a title or a remark "
+            f"({name_lines(body.passed)})."
         )
     return table
 

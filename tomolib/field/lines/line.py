@@ -83,7 +83,7 @@ def convert(
         uniform = np.full(len(bases), rms[rows][-1] ** 2)  # Over equal layers, it gives Dix.
         here = Location(times[rows], rms[rows], sigma[rows], bases, interval, uniform)
         if prior is not None:
-            squares, ratio = _hang(prior, prior_time, metres, here)
+            squares, ratio = _prior_at(prior, prior_time, metres, here)
             here = here._replace(prior=squares)
             ratios += ratio
         table[:, done : done + len(bases)] = layer_table(here, SOLVERS[method])
@@ -94,8 +94,8 @@ def convert(
     layer_cdp = np.repeat(cdp, pieces)
     found = [
         *impossible_messages(layer_cdp, top, base, velocity),
-        *_doubts(picks, layer_cdp, table),
-        *(_prior_doubts(ratios) if prior is not None else ()),
+        *_result_warnings(picks, layer_cdp, table),
+        *(_prior_warnings(ratios) if prior is not None else ()),
     ]
     for message in found:
         warnings.warn(message, TomolibWarning, stacklevel=2)
@@ -126,8 +126,8 @@ def _check_choices(
         raise InputError("prior must be a SonicLog; read a file with tomolib.formats.read_sonic")
     if method == "dix" and (prior is not None or layer_time is not None):
         raise InputError(
-            "Dix's formula gives one velocity between two picks and takes no prior: "
-            "choose the method svd or mre to use a prior or a layer time"
+            "Dix's formula gives one velocity between two picks, and takes no prior. "
+            "To use a prior or a layer time, choose the method svd or mre."
         )
     if prior_time is not None:
         _checks.positive(prior_time, "the prior's time", or_zero=True)
@@ -150,7 +150,8 @@ def _pick_errors(picks: RmsPicks, relative: float | None, error: float | None) -
         size = f"{100 * fraction:g}%" + (" (assumed)" if relative is None else "")
         if fraction >= 1:
             raise InputError(f"a pick error of {size} is as large as the velocities themselves")
-    return sigma, f"Deviations are for independent errors of {size} in the RMS velocities."
+    note = f"The standard deviations are for independent errors of {size} in the RMS velocities."
+    return sigma, note
 
 
 def _pieces(times: Array, first: np.ndarray, layer_time: float | None) -> Index:
@@ -174,7 +175,7 @@ def _cut(times: Array, pieces: Index) -> tuple[Array, Index]:
     return times[interval] - left * (np.diff(times, prepend=0.0) / pieces)[interval], interval
 
 
-def _hang(
+def _prior_at(
     log: SonicLog, top_time: float | None, metres: float, here: Location
 ) -> tuple[Array, list[float]]:
     """Return the prior's squared velocities at a CDP and, if they overlap, log over picks."""
@@ -191,7 +192,7 @@ def _hang(
     return (blocked / metres) ** 2, ratio
 
 
-def _prior_doubts(ratios: list[float]) -> list[str]:
+def _prior_warnings(ratios: list[float]) -> list[str]:
     if not ratios:
         return ["The sonic log lies outside the picks at every CDP, so it changed nothing."]
     ratio = np.median(ratios)
@@ -199,23 +200,24 @@ def _prior_doubts(ratios: list[float]) -> list[str]:
         return []
     return [
         f"The sonic log is {ratio:.2f} times as fast as the picks at the same times. Check the "
-        "picks' velocity unit, the log's tie, and that the well belongs to this line."
+        "velocity unit of the picks, the time at which the log starts, and that the well "
+        "belongs to this line."
     ]
 
 
-def _doubts(picks: RmsPicks, cdp: np.ndarray, table: Array) -> list[str]:
+def _result_warnings(picks: RmsPicks, cdp: np.ndarray, table: Array) -> list[str]:
     """Point out results that are possible but should not be believed."""
     top, base, velocity, std, _, _, z_std = table
     found = []
     if len(idle := np.setdiff1d(picks.locations, cdp)):
         found.append(
-            f"No pick lies below time zero at {len(idle):,} of the CDPs (the first is "
+            f"There is no pick after time zero at {len(idle):,} of the CDPs (the first is "
             f"{idle[0]:.12g}), so they have no interval."
         )
     if np.isnan(z_std).any():
         found.append(
-            "Depths cross an impossible interval at the velocity of its neighbours, and from "
-            "there down have no deviation."
+            "To compute depths below an impossible interval, its velocity was interpolated from "
+            "its neighbours. Those depths have no standard deviation."
         )
     scale = METRES_PER_SECOND[picks.velocity_unit]
     limit, fastest = _FASTEST_ROCK, "any crustal rock"
@@ -224,15 +226,15 @@ def _doubts(picks: RmsPicks, cdp: np.ndarray, table: Array) -> list[str]:
     if fast := np.count_nonzero(velocity * scale > limit):
         worst = np.nanargmax(velocity)
         found.append(
-            f"Implausible velocity in {fast:,} of the layers, faster than {fastest}: "
-            f"up to {velocity[worst]:,.5g} {picks.velocity_unit}, at CDP {cdp[worst]:.12g} from "
+            f"In {fast:,} of the layers the velocity is faster than {fastest}. It "
+            f"reaches {velocity[worst]:,.5g} {picks.velocity_unit}, at CDP {cdp[worst]:.12g} from "
             f"{top[worst]:g} s to {base[worst]:g} s. Check those picks, their unit and any prior."
         )
     if len(loose := np.flatnonzero(std > velocity / 2)):
         found.append(
-            f"The deviation exceeds half the velocity in {len(loose):,} of {len(std):,} layers, "
-            f"first at CDP {cdp[loose[0]]:.12g} from {top[loose[0]]:g} s. The picks there are too "
-            "close for their error: keep fewer with `thin`."
+            f"The standard deviation exceeds half the velocity in {len(loose):,} of {len(std):,} "
+            f"layers. The first is at CDP {cdp[loose[0]]:.12g}, from {top[loose[0]]:g} s. Picks "
+            "that are close in time magnify their errors. Keep fewer of them with `thin`."
         )
     return found
 
@@ -242,14 +244,17 @@ def _method_notes(
 ) -> list[str]:
     notes = []
     if layer_time is not None:
-        notes.append(f"Each pick interval is cut into equal layers of at most {layer_time:g} s.")
+        notes.append(
+            f"The time between two picks is cut into equal layers of at most {layer_time:g} s."
+        )
     if prior is not None:
         tie = (
-            "where each CDP's Dix depths reach its first sample"
+            "where the depths from Dix's formula reach its first sample"
             if prior_time is None
             else f"at {prior_time:g} s"
         )
-        notes += [*prior.notes, f"The log starts {tie}; beyond it, the prior is Dix's velocity."]
+        beyond = "Above and below the log, the prior is the velocity from Dix's formula."
+        notes += [*prior.notes, f"The log starts {tie}. {beyond}"]
     elif method != "dix":
         notes.append(f"Without a prior, {method.upper()} gives the same velocities as Dix.")
     return notes

@@ -15,7 +15,7 @@ _MOST_DOTS = 3000
 
 
 def line_plots(picks: RmsPicks, intervals: Intervals) -> Figure:
-    """Show a line's RMS velocities, interval velocities and deviations, one above the other.
+    """Show a line's RMS velocities, interval velocities and their standard deviations.
 
     Parameters
     ----------
@@ -42,12 +42,18 @@ def line_plots(picks: RmsPicks, intervals: Intervals) -> Figure:
     draw_section(axes[1], cdp, times, velocity, label=label, limits=scale)
     most = np.nanpercentile(100 * intervals.std / intervals.velocity, 95) or 1.0
     draw_section(
-        axes[2], cdp, times, percent, kind="deviation", label="Deviation (%)", limits=(0, most)
+        axes[2],
+        cdp,
+        times,
+        percent,
+        kind="deviation",
+        label="Standard deviation (%)",
+        limits=(0, most),
     )
     titles = (
         "RMS velocity",
         f"Interval velocity ({intervals.method_name})",
-        "Its standard deviation",
+        "Standard deviation of the interval velocity",
     )
     for ax, title in zip(axes, titles, strict=True):
         ax.set(title=title, ylim=(intervals.t_base.max(), 0))
@@ -70,7 +76,7 @@ def location_plots(picks: RmsPicks, intervals: Intervals, cdp: float) -> Figure:
     """
     here, layers = picks.at(cdp), intervals.at(cdp)
     figure, (in_time, in_depth) = subplots(1, 2, height=4.6, sharex=True)
-    name = f"Interval velocity ({layers.method_name}) ± 1 deviation"
+    name = f"Interval velocity ({layers.method_name}) ± 1σ"
     draw_layers(in_time, layers.t_base, layers.velocity, std=layers.std, label=name)
     marker = "o" if len(here) < 100 else ""
     in_time.plot(here.velocity, here.times, marker=marker, ls=":", c=COLORS[1], label="RMS picks")

@@ -12,16 +12,18 @@ _MOST_ROWS = 60
 
 def findings(intervals: Intervals) -> dict[str, str]:
     """Return the result in a few named phrases."""
-    velocity, deepest = intervals.velocity, intervals.z_base.argmax()
-    count, spread = len(intervals.locations), intervals.z_std[deepest]
+    velocity = intervals.velocity
+    deepest = intervals.z_base.argmax()
+    relative_std = np.nanmedian(intervals.std / velocity)
+    count = len(intervals.locations)
+    places = f"{count:,} CDPs" if count > 1 else "1 CDP"
     return {
         "Method": _METHODS[intervals.method],
-        "Intervals": f"{len(intervals):,} at {count:,} CDP{'s' * (count > 1)}, of which "
-        f"{intervals.impossible.sum():,} impossible",
+        "Intervals": f"{len(intervals):,} at {places} ({intervals.impossible.sum():,} impossible)",
         "Velocity": f"{_figure(np.nanmin(velocity))} to {_figure(np.nanmax(velocity))} "
         f"{intervals.velocity_unit}, mean {_figure(float(np.nanmean(velocity)))}",
-        "Median deviation": f"{np.nanmedian(intervals.std / velocity):.1%} of the velocity",
-        "Greatest depth": _with_std(intervals.z_base[deepest], spread)
+        "Median standard deviation": f"{relative_std:.1%} of the velocity",
+        "Greatest depth": _with_std(intervals.z_base[deepest], intervals.z_std[deepest])
         + f" {intervals.length_unit}, at CDP {intervals.cdp[deepest]:.12g}",
     }
 
@@ -53,27 +55,28 @@ def dix_page(picks: RmsPicks, intervals: Intervals, name: str) -> str:
             page.heading("The line")
             page.figure(
                 line_plots(picks, intervals),
-                "Each CDP is converted on its own and drawn halfway to its neighbours. Grey marks "
-                "an impossible interval, or times past the last pick. A bright or dark patch at "
-                "one CDP alone is more often a bad pick than geology.",
-                "Sections of RMS velocity, interval velocity and its deviation.",
+                "Each CDP is converted separately, and its colours extend halfway to the next CDP. "
+                "Grey marks an impossible interval, or times after the last pick. A bright or dark "
+                "patch at only one CDP is more likely to be a bad pick than a geological feature.",
+                "Sections of RMS velocity, interval velocity and its standard deviation.",
             )
         for cdp in shown:
             page.heading(f"CDP {cdp:.12g}")
             page.figure(
                 location_plots(picks, intervals, cdp),
-                "The band is one standard deviation. It is widest where picks are deep and close.",
+                "The band shows one standard deviation (σ) on each side of the velocity. It is "
+                "widest where the picks are deep and close to each other.",
                 "Interval velocity against two-way time and against depth.",
             )
             _layers(page, intervals.at(cdp))
-    page.heading("What was read and chosen")
+    page.heading("How the file was read and converted")
     page.bullets(intervals.notes)
-    page.heading("What the deviations leave out")
+    page.heading("What the standard deviations do not include")
     page.bullets(
         [
-            "Dip, anisotropy and long offsets, which move stacking velocities away from RMS.",
-            "Errors in the picks' times, and errors that neighbouring picks share.",
-            "Layering between two picks, and any error in a prior that supplies it.",
+            "Dip, anisotropy and long offsets, which make stacking and RMS velocities differ.",
+            "Errors in the times of the picks, and errors that are the same in neighbouring picks.",
+            "Changes of velocity between two picks, and any error in the prior.",
         ]
     )
     return page.html()
@@ -81,7 +84,7 @@ def dix_page(picks: RmsPicks, intervals: Intervals, name: str) -> str:
 
 def _layers(page: Page, layers: Intervals) -> None:
     if len(layers) > _MOST_ROWS:
-        page.text(f"Its {len(layers):,} layers are listed in intervals.csv.")
+        page.text(f"The {len(layers):,} layers of this CDP are listed in intervals.csv.")
         return
     units = layers.velocity_unit, layers.length_unit
     page.table(

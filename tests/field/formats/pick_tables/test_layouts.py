@@ -98,7 +98,7 @@ def test_forward_and_reverse_shots(read):
     header, ends = "Distance (m),Forward (ms),Reverse (ms)", [r for r in LINE if r[0] != 16]
     rows = [(g, forward, reverse) for g, forward, _, reverse in WIDE]
     assert_line(read(table(header, rows)), ends)
-    with pytest.raises(InputError, match="off the ends.*`sources='0,40'`"):
+    with pytest.raises(InputError, match="beyond the geophones.*`sources='0,40'`"):
         read(table(header, rows[1:-1]))
     inner = [r for r in ends if 0 < r[1] < 40]
     assert_line(read(table(header, rows[1:-1]), sources="0,40"), inner)
@@ -191,7 +191,7 @@ def test_named_stations_on_other_worksheets(tmp_path):
         (table("sx,rx,t", LINE), {"sources": SHOTS}, "`sources` does not apply"),
         (table("x,Shot 1,Shot 2,Shot 3", WIDE), {"sources": [0, 1]}, "3 sources, but"),
         (seisimager(4), {}, "4 shots are announced"),
-        (seisimager(2), {}, "more rows than the counts"),
+        (seisimager(2), {}, "more rows than the file"),
         ("0 1 0 0\n4 0.9 0.05 1\n8 1.7 0.05 2\n0 0 0 -1", {}, "RAYINVR.*Export the first"),
         ("cdp,time,vrms\n1,400,1500\n1,900,1800", {}, "tomolib dix"),
     ],

@@ -173,8 +173,8 @@ def _leave_out_missing(raw: Records) -> None:
         lost |= _is_zero_on_a_map(values[role], alike[role])
     if lost.mean() > 0.5:
         raise raw.error(
-            "a coordinate is missing, as in most rows. Every row needs the position of its source "
-            "and of its receiver.",
+            "a coordinate is missing here and in most rows. Each row needs the position of its "
+            "source and of its receiver.",
             raw.lines[lost.argmax()],
         )
     raw.leave_out(lost, "a coordinate is missing")

@@ -31,7 +31,7 @@ def place(raw: Records, geometry: Geometry) -> None:
     elif "sx" not in raw.values and "rx" not in raw.values and _in_wells(raw):
         _two_wells(raw, geometry.well_distance)
     elif geometry.well_distance is not None:
-        raise raw.error("the file places both ends of its rays, so `well_distance` does not apply")
+        raise raw.error("the file gives every position, so `well_distance` does not apply")
     if "sx" not in raw.values and {"rx", "offset"} <= set(raw.values):
         _shots_from_offsets(raw)
     if "sx" not in raw.values:
@@ -123,17 +123,20 @@ def _two_wells(raw: Records, distance: float | None) -> None:
         first = [raw.labels.get(r, Label()).column for r in (*down, "t")]
         other = "sx={},rx={},t={}".format(*first)
         unsure = down[0] == "sz" and all(first) and not raw.values["series"].any()
-        raise raw.error(
+        cause = (
             "the sources and receivers are given by depth alone, as in two wells. Give the "
-            "distance between the wells, in the depths' unit, with `well_distance`."
-            + f" If the numbers are positions along the ground, use `columns={other!r}`."
-            * unsure
+            "distance between the wells, in the unit of the depths, with `well_distance`."
         )
+        if unsure:
+            cause += f" If the numbers are positions along the ground, use `columns={other!r}`."
+        raise raw.error(cause)
     across, rise = raw.values[role], raw.values[down[0]] - raw.values[down[1]]
     level = np.sqrt(np.maximum(across**2 - rise**2, 0))
     if np.nanstd(level) < 0.2 * np.nanstd(across):  # the column holds the length of the ray
         raw.values[role] = np.full(len(level), np.nanmedian(level).round(6))
-        raw.notes.append(f"The lengths of the rays put the wells {np.nanmedian(level):.4g} apart.")
+        raw.notes.append(
+            f"The lengths of the rays show that the wells are {np.nanmedian(level):.4g} apart."
+        )
     _rename(raw, role, "rx")
     raw.labels["sx"] = raw.labels["rx"]
 
@@ -163,11 +166,12 @@ def _one_shot(raw: Records, geometry: Geometry) -> None:
         nearest = x[np.argmin(np.where(raw.values["t"] >= 0, raw.values["t"], np.inf))]
         if abs(nearest) > np.nanmin(np.abs(x)) + 0.2 * (np.nanmax(x) - np.nanmin(x)):
             raise raw.error(
-                f"the file names no source, and the times are least at {nearest:g}, not near 0. "
+                f"the file names no source, and the shortest time is at {nearest:g}, not near 0. "
                 f"Give the shot's position, as in `sources={nearest:g}`."
             )
         raw.warnings.append(
-            "The file names no source, so one was put at 0. Move it with `sources`."
+            "The file gives no position for the source, so it was put at 0. "
+            "If that is wrong, use `sources`."
         )
 
 
@@ -187,8 +191,8 @@ def _from_offsets(raw: Records) -> None:
     if as_position < 0.6 * as_offset and not (named and role == "offset"):
         said = raw.warnings if role == "offset" else raw.notes
         said.append(
-            f"Column {column} was read as positions along the line, which the times fit. For "
-            f"offsets from the shot, use `columns='offset={column}'`."
+            f"Column {column} was read as positions along the line, because the times fit that. "
+            f"If it holds offsets from the shot, use `columns='offset={column}'`."
         )
         return
     if role == "distance" and as_offset > 0.6 * as_position:
@@ -237,7 +241,7 @@ def _source_vertical(raw: Records) -> None:
         values["sdepth"], where = np.zeros(len(raw.lines)), "at a depth of 0"
     elif len(np.unique(x)) == len(x) > 0 and not {"ry", "rnorth"} & set(values):
         values["s" + axis] = np.interp(values["sx"], x, z)
-        where = "on the line through the receivers"
+        where = "on the ground, at the level of the nearest receivers"
     else:
         raise raw.error("no column is labelled as sz. Add it, or name it with `columns`.")
     raw.labels["s" + axis] = raw.labels.get("r" + axis, Label())

@@ -48,7 +48,8 @@ def read_table(sheet: Sheet, columns: Columns, geometry: Geometry) -> Records:
     if is_flat and len(odd) == 2 and any(rest[i].unread or not rest[i].role for i in odd):
         raise table.error(
             f"{' and '.join(table.name(i - 1) for i in odd)} are not understood. If they are the "
-            f"verticals, use `columns='sz={odd[0]},rz={odd[1]}'`; else `columns='skip={odd[0]}'`."
+            f"depths or elevations, use `columns='sz={odd[0]},rz={odd[1]}'`. If they are not "
+            f"needed, use `columns='skip={odd[0]}'`."
         )
     raw.warnings += table.unread(layout, ["t", ""] if is_flat else ["t"])
     raw.titles += _delay_columns(table, layout)
@@ -116,14 +117,16 @@ def _lacking(layout: Layout) -> list[str]:
         lacking.append("ry" if has["s"] & {"y", "north"} else "sy")
     if down["s"] and not down["r"] and not set(VERTICALS) & set(layout):
         lacking.append("rz")
-    return lacking + ["t"] * ("t" not in layout)
+    return lacking if "t" in layout else [*lacking, "t"]
 
 
 def _checked(table: Table, layout: Layout, geometry: Geometry) -> Layout:
     """Return the layout that the headings give, or if they fall short, that of the numbers."""
     roles = {item.role for item in table.labels}
     if roles & {"sdegrees", "degrees"} and "sx" not in layout:
-        raise table.error("latitude and longitude are not lengths: convert them to map coordinates")
+        raise table.error(
+            "latitude and longitude are not lengths. Convert them to map coordinates, such as UTM."
+        )
     if table.width == 2 and not layout and wide.captioned_shots(table):
         return {"distance": [0], "t": [1]}
     if "t" not in roles and set(layout) <= {"t", "err"}:  # as under the letters A, B, C, D, E
@@ -147,8 +150,8 @@ def _checked(table: Table, layout: Layout, geometry: Geometry) -> Layout:
     if guesses[0] != _TOM or table.has_header:
         cause = f"The labels ({table.listed()}) do not describe picks"
         table.warnings.append(
-            f"{cause if table.has_header else 'The columns have no labels'}, so the columns were "
-            f"read as {_describe(guesses[0], table.width)}, the order in which time grows with "
+            f"{cause if table.has_header else 'The file has no labels'}, so the columns were "
+            f"read as {_describe(guesses[0], table.width)}. In that order, time grows with "
             "distance. If that is wrong, use `columns`."
         )
     return {role: [i] for role, i in guesses[0].items()}
@@ -208,7 +211,9 @@ def _records(table: Table, layout: Layout) -> Records:
     if "earliest" in raw.values:
         raw.values["err"] = (raw.values.pop("latest") - raw.values.pop("earliest")) / 2
         raw.labels["err"] = raw.labels["latest"]
-        raw.notes.append("The error is half the span from the earliest to the latest time.")
+        raw.notes.append(
+            "The error of a pick is half the difference of its latest and earliest times."
+        )
     order = {role: found[0] for role, found in layout.items()}
     is_tom = order == _TOM and not table.has_header
     if is_tom or words(table.listed()) == _OUR_OWN:

@@ -53,7 +53,7 @@ def choose_panel(raw: Records, panel: str | int | None, argument: str) -> None:
         if chosen := [name for name in found[:1000] if key(name) == wanted]:
             if names is not None:
                 raw.keep(names == chosen[0])
-                raw.notes.append(f"Panel {chosen[0]} of {len(found)} was taken.")
+                raw.notes.append(f"Panel {chosen[0]} of {len(found)} was read.")
             if not _is_flat(map_points(raw)):
                 raise InputError(f"{raw.name}: panel {chosen[0]} is not in one vertical plane")
             return
@@ -176,8 +176,8 @@ def project(raw: Records, unit: str) -> None:
         ground["x"] = line.along(np.column_stack([ground["x"], ground["north"]])).round(digits)
     off = line.across(ends).max()
     (raw.warnings if off > 0.005 * np.ptp(x) else raw.notes).append(
-        f"The sensors were projected onto a vertical plane: x is the distance from "
+        f"The sensors were projected onto a vertical plane. There, x is the distance from "
         f"({line.origin[0]:.2f}, {line.origin[1]:.2f}) on a bearing of "
         f"{np.degrees(np.arctan2(*line.direction)) % 360:.1f} degrees from the y axis. "
-        f"The farthest is {round(off, digits):.2g} {unit} from the plane."
+        f"The farthest sensor is {round(off, digits):.2g} {unit} from the plane."
     )

@@ -18,7 +18,9 @@ def leave_out_far_sensors(raw: Records) -> None:
         # A pick at zero offset may have a time of zero.
         speeds = np.linalg.norm(points[1] - points[0], axis=1) / np.maximum(raw.values["t"], 1e-15)
         too_fast = speeds > 2.5 * np.percentile(speeds[~far], 90)
-        raw.leave_out(far & too_fast, "a sensor lies far from all others, and too far for its time")
+        raw.leave_out(
+            far & too_fast, "a sensor lies far from all others, too far for the picked time"
+        )
 
 
 def warn_of_far_sensors(raw: Records) -> None:
@@ -59,7 +61,7 @@ def check_speeds(raw: Records, length_unit: str, time_unit: str) -> None:
                 f"{speeds.max():.3g} m/s ({name_lines(raw.lines[early])}). Check their times."
             )
         late = (speeds < max(low, typical / 4)) & (times > 5 * np.percentile(times, 80))
-        raw.leave_out(late, "the time is far too long for the distance: an impossible velocity")
+        raw.leave_out(late, "the time is so long that it gives an impossible velocity")
 
 
 def above_ground(picks: Picks, is_assumed: bool) -> list[str]:
@@ -68,7 +70,7 @@ def above_ground(picks: Picks, is_assumed: bool) -> list[str]:
     if on_surface(survey.sources, survey.receivers):
         return []
     x, z = survey.sensors.T
-    fix = "If the file's vertical is a depth, use `vertical='depth'`."
+    fix = "If the file gives depths, use `vertical='depth'`."
     if picks.surface is not None:
         heights = np.interp(x, *picks.surface.T) - z
         if heights.max() > 0.1 * np.ptp(z):

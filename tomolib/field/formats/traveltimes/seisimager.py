@@ -40,7 +40,7 @@ def read_vs(sheet: Sheet) -> Records:
         at += 1 + len(block)
     if at < len(rows) and len(rows[at][1]) > 2 and any(rows[at][1]):
         raise sheet.error(
-            rows[at][0], f"there are more rows than the counts announce ({shots} shots)"
+            rows[at][0], f"there are more rows than the file announces ({shots} shots)"
         )
     lines, sx, rx, t, flags = np.array(picks).reshape(-1, 5).T
     raw = Records(sheet.name, "SeisImager .vs", lines.astype(int), {"sx": sx, "rx": rx, "t": t})
@@ -50,7 +50,7 @@ def read_vs(sheet: Sheet) -> Records:
         raw.leave_out(flags == 0, "their flag is 0")
     if any(any(numbers) for _, numbers in rows[at:]):
         raw.warnings.append(
-            f"What follows the last shot, from line {rows[at][0].line}, was not read."
+            f"The lines after the last shot, from line {rows[at][0].line}, were not read."
         )
     return raw
 

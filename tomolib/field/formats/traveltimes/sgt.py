@@ -137,7 +137,7 @@ def read_sgt(sheet: Sheet) -> Records:
         if to_number(line.cells[0]) is not None:
             raise sheet.error(
                 line.row,
-                f"there are more rows than the counts announce ({len(data.rows)} data). "
+                f"there are more rows than the file announces ({len(data.rows)} data). "
                 "Correct the count, or save each survey as a file of its own.",
             )
     return raw

@@ -33,8 +33,8 @@ def settle_lengths(raw: Records, option: str | None, vertical: str | None) -> st
     if silent and of_x and (loud := [role for role in silent if raw.values[role].any()]):
         taken = ", ".join(f"{role} in {stated[role]}" for role in loud)
         raw.warnings.append(
-            f"Some columns state no unit, and were given that of the others: {taken}. If that is "
-            "wrong, state the unit in their headings."
+            f"Some columns state no unit, so the unit of the others was assumed: {taken}. If that "
+            "is wrong, state the unit in their headings."
         )
     for role, unit in stated.items():
         raw.values[role] = raw.values[role] * (LENGTHS[unit or common] / LENGTHS[common])
@@ -42,7 +42,7 @@ def settle_lengths(raw: Records, option: str | None, vertical: str | None) -> st
         raw.notes.append(f"The coordinates in {' and '.join(others)} were converted to {common}.")
     if common not in METRES:
         raw.notes.append(
-            "US survey feet are reported as ft, from which they differ by 2 in a million."
+            "US survey feet are reported as ft. The two differ by 2 parts in a million."
         )
     return common if common in METRES else "ft"
 
@@ -60,7 +60,7 @@ def _assumed_length(raw: Records, stated: dict[str, str | None]) -> str:
     unit = "m" if on_map else other
     raw.warnings.append(
         f"The horizontal coordinates state no unit, so {unit} was assumed, "
-        f"{'as on most maps' if on_map else 'as for the vertical'}. "
+        f"{'as on most maps' if on_map else 'as for the depths or elevations'}. "
         "If that is wrong, use `length_unit`."
     )
     return unit
@@ -95,12 +95,12 @@ def settle_times(
             )
         return unit
     if like_radar:
-        unit, result = "ns", f"{speed:.3g} {length_unit}/ns, that of radar"
+        unit, result = "ns", f"{speed:.3g} {length_unit}/ns, as for radar"
     else:
         unit = "s" if metres > 25 else "ms" if metres > 0.02 else "us"
         result = f"{speed / SECONDS[unit]:.4g} {length_unit}/s"
     raw.warnings.append(
-        f"The file states no time unit, so {unit} was assumed: it makes the typical velocity "
+        f"The file states no time unit, so {unit} was assumed. The typical velocity is then "
         f"{result}. If that is wrong, use `time_unit`."
     )
     return unit
@@ -112,14 +112,16 @@ def settle_errors(raw: Records, time_unit: str) -> Array | None:
         return None
     errors, titled = raw.values["err"], stated_units(raw.titles).get("error")
     label = raw.labels.get("err", Label())
-    fix = f"say so in its heading; or skip it with `columns='skip={label.column}'`"
+    fix = f"say which in its heading. To skip the column, use `columns='skip={label.column}'`"
     unit = raw.unit("err", titled, [*SECONDS, "%"], fix, False)
     if unit == "%":
         errors = errors * raw.values["t"] / 100
     elif not unit:
         is_relative = "rel" in label.text.lower()
         said = raw.warnings if is_relative or (errors > raw.values["t"]).mean() > 0.5 else raw.notes
-        said.append(f"The errors state no unit, and were given that of the times, {time_unit}.")
+        said.append(
+            f"The errors have no stated unit, so {time_unit} was assumed, as for the times."
+        )
     elif unit != raw.labels.get("t", Label()).unit:
         errors = errors * (SECONDS[unit] / SECONDS[time_unit])
     usable = errors > 0
@@ -130,7 +132,7 @@ def settle_errors(raw: Records, time_unit: str) -> Array | None:
         typical = float(np.median(errors[usable]))
         raw.warnings.append(
             f"{(~usable).sum()} of the stated errors are zero, negative or missing. They were "
-            f"given the median of the others, {typical:.3g} {time_unit}."
+            f"replaced by the median of the others, {typical:.3g} {time_unit}."
         )
         errors = np.where(usable, errors, typical)
     return errors

@@ -16,7 +16,7 @@ def merge_verticals(raw: Records) -> str | None:
     if {"depth", "elevation"} == set(kinds.values()):
         raise InputError(
             f"{raw.name}: the sources have a {kinds['s']} but the receivers a {kinds['r']}, and "
-            "the file does not tie the two together. Give both ends from one datum; if they are, "
+            "the file does not relate the two. Measure both from one datum. If they already are, "
             "name them sz and rz with `columns`, and use `vertical`."
         )
     return kinds["s"] or kinds["r"]
@@ -47,7 +47,7 @@ def name_axes(raw: Records, kind: str | None) -> str | None:
         ground["north"] = ground.get("y", zeros) if y_role == "north" else zeros
     if "sz" not in values:
         values["sz"] = values["rz"] = np.zeros(len(raw.lines))
-        raw.warnings.append("The file gives no depths or elevations, so the ground is flat.")
+        raw.warnings.append("The file gives no depths or elevations, so flat ground was assumed.")
     return kind
 
 
@@ -77,7 +77,9 @@ def _merge_at_end(raw: Records, end: str) -> str | None:
     if depth is not None and depth.any():
         both = f"The {'sources' if end == 's' else 'receivers'} have an elevation and a depth."
         if _mirrors(raw.values.get(end + "x", 0 * depth), height, depth):
-            raw.notes.append(f"{both} One mirrors the other, so only the elevation was used.")
+            raw.notes.append(
+                f"{both} They describe the same position, so only the elevation was used."
+            )
         else:
             height = height - depth
             raw.warnings.append(
@@ -117,21 +119,24 @@ def depth_sign(raw: Records, label: str | None, option: str | None) -> int:
     stated = option or (label if label != "y" else None) or raw.implied.get("sense")
     well = None if surface else _from_well(sources, receivers)
     if stated == label == "depth" and not option and not surface and z.max() <= 0:
-        kind, why, sure = well or "elevation", "the depths are negative", False
+        kind, why, sure = well or "elevation", "because the depths are negative", False
     elif stated:
-        kind, why = stated, "as asked" if option else "as the file has it"
+        kind, why = stated, "as you asked" if option else "as the file says"
         sure = bool(option) or well in (None, stated)
         if not sure:
             why += ", although that puts the well above the other sensors"
     elif well:
-        kind, why, sure = well, "that puts the well below the other sensors", True
+        kind, why, sure = well, "because that puts the well below the other sensors", True
     else:
         kind, why, sure = _from_values(raw.name, z, surface, label)
     if kind == "elevation":
-        said, other = "an elevation, positive up, so z in the results is its negative", "depth"
+        said, other = "an elevation (positive up)", "depth"
     else:
-        said, other = "a depth, positive down", "elevation"
-    sentence = f"The vertical{', y,' * (label == 'y')} was read as {said} ({why})."
+        said, other = "a depth (positive down)", "elevation"
+    subject = "The vertical coordinate, y," if label == "y" else "The vertical coordinate"
+    sentence = f"{subject} was read as {said}, {why}."
+    if kind == "elevation":
+        sentence += " In the results, z is the negative of the elevation."
     if sure:
         raw.notes.append(sentence)
     else:
@@ -158,15 +163,15 @@ def _from_values(name: str, z: Array, surface: bool, label: str | None) -> tuple
     if surface:
         if low > high - low or high < low - high:
             kind = "elevation" if low > 0 else "depth"
-            return kind, "that puts the ground above the datum", low == high
+            return kind, "because that puts the ground above the datum", low == high
         kind = "elevation" if label == "y" else "depth"
-        return kind, "its usual sense; the file does not say", False
+        return kind, "which is usual when the file does not say", False
     if low >= -0.1 * high:
         # Wells that start near zero can hardly be standing on the datum.
-        return "depth", "its values are positive", bool(0 <= low <= 0.25 * high)
+        return "depth", "because its values are positive", bool(0 <= low <= 0.25 * high)
     if high <= -0.1 * low:
-        return "elevation", "its values are negative", False
+        return "elevation", "because its values are negative", False
     raise InputError(
-        f"{name}: the vertical runs from {low:g} to {high:g}, and nothing says whether it is "
-        "positive down or up. Use `vertical='depth'` or `vertical='elevation'`."
+        f"{name}: the vertical coordinate runs from {low:g} to {high:g}, and the file does not "
+        "say whether it is positive down or up. Use `vertical='depth'` or `vertical='elevation'`."
     )

@@ -95,7 +95,7 @@ def read_wide(table: Table, claims: Layout, geometry: Geometry) -> Records | Non
     raw.warnings += table.unread(layout, ("", "t", "s", "pick"))
     if is_silent and in_wells:
         raw.warnings.append(
-            "The matrix does not say which are the sources, so the rows were taken."
+            "The matrix does not say which are the sources, so each row was read as one source."
         )
     _place_series(table, raw, series, end, across, geometry)
     if end == "r":
@@ -193,7 +193,8 @@ def _forward_and_reverse(table: Table, raw: Records, columns: list[int]) -> None
     if not paired or not role or raw.values[role].dtype.kind != "f":
         raise raw.error(
             f"{', '.join(map(table.name, columns[:6]))} each hold times, but their headings do not "
-            f"place the shots. {fix}; or, to read one column, use `columns='t={columns[0] + 1}'`."
+            f"give the positions of the shots. {fix}. To read only one column, use "
+            f"`columns='t={columns[0] + 1}'`."
         )
     x, times, index = raw.values[role], raw.values["t"], raw.values["series"]
     low, high = np.nanmin(x), np.nanmax(x)
@@ -202,7 +203,7 @@ def _forward_and_reverse(table: Table, raw: Records, columns: list[int]) -> None
     if not (silent & (x == low) & (shot == low)).any() or not (silent & (shot == high)).any():
         step = np.diff(np.unique(x))[:1].sum()
         raise raw.error(
-            f"the forward and reverse shots lie off the ends of the geophones, by a distance that "
+            f"the forward and reverse shots lie beyond the geophones, at a distance that "
             f"the file does not give. {fix}, as in `sources='{low - step:g},{high + step:g}'`."
         )
     del raw.values["sid"]

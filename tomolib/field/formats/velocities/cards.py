@@ -70,7 +70,7 @@ def read_cards(lines: Sequence[str], name: str) -> Records:
             is_open = True
         elif _holds_numbers(line, cells := _cells(line, commas), started=bool(blocks)):
             if not is_open:
-                raise raw.error("these numbers follow no line that names their location", number)
+                raise raw.error("no line above these numbers names their location", number)
             blocks[-1].rows.append((number, _numbers(cells, number, raw)))
         elif cells and not _is_column_heading(line, headings, raw):
             pass_over(line, number, raw, started=bool(blocks))
@@ -152,8 +152,8 @@ def _move_picks_off_the_card(blocks: list[_Block], raw: Functions) -> None:
             )
     if blocks and len(blocks[0].location) > 2:
         raw.warnings.append(
-            f"All {len(blocks[0].location)} numbers on each card were taken for its location, "
-            "and none for a pick."
+            f"All {len(blocks[0].location)} numbers on each card were read as its location. "
+            "None was read as a pick."
         )
 
 

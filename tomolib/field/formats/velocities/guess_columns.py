@@ -38,7 +38,7 @@ def from_numbers(table: Table) -> Layout:
             places = numeric[:1]
     if len(numeric) - len(places) != 2 or len(numeric) > 8:
         raise table.error(
-            f"there is no header that tells the columns apart. {advice(table)} If the file holds "
+            f"no header says which column is which. {advice(table)} If the file holds "
             "first arrivals and not RMS velocities, use tomolib invert."
         )
     t, v = (i for i in numeric if i not in places)
@@ -87,7 +87,8 @@ def _time_and_velocity(table: Table, a: int, b: int, places: list[int]) -> tuple
     # Down a record, time changes by a far larger factor than RMS velocity does.
     if low > 0 and most * low > 1.5 * high * least:
         table.warnings.append(
-            f"The velocity seems to come before the time, and was read so. If not, use {ways[0]}."
+            f"The velocity seems to come before the time, so the columns were read in that order. "
+            f"If that is wrong, use {ways[0]}."
         )
         return b, a
     if (

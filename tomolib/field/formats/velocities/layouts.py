@@ -30,11 +30,11 @@ def read_table(sheet: Sheet, columns: Columns) -> Records:
     t, v = layout["time"], layout["velocity"]
     raw = _records(table, {"time": t, "velocity": v}, places, claims)
     where = " and ".join(str(found[0] + 1) for found in places)
-    raw.notes.append(
-        f"Time is column {t[0] + 1} and RMS velocity column {v[0] + 1}"
-        + f", the first of {len(t)} pairs" * (len(t) > 1)
-        + (f"; the location is column {where}." if places else "; no column gives a location.")
-    )
+    note = f"The time is in column {t[0] + 1}, and the RMS velocity in column {v[0] + 1}."
+    if len(t) > 1:
+        note += f" That is the first of {len(t)} pairs of columns."
+    note += f" The location is in column {where}." if places else " No column gives a location."
+    raw.notes.append(note)
     if not places and len(t) > 1:
         _locations_from_headings(table, raw, t)
     return raw
@@ -206,8 +206,8 @@ def _restore_thousands(table: Table) -> None:
             values[marked] = np.round(values[marked] * 1000)
             table.sheet = replace(table.sheet, warnings=())
             table.warnings.append(
-                f"In column {i + 1}, {cells[0]} and its like were read as thousands. If that is "
-                "wrong, save the file with another number of decimals."
+                f"In column {i + 1}, {cells[0]} and similar numbers were read as thousands. If "
+                "that is wrong, save the file with another number of decimals."
             )
 
 
@@ -244,6 +244,6 @@ def _unlabelled_location(table: Table, layout: Layout) -> list[list[int]]:
             )
     for i in free[:1]:
         table.warnings.append(
-            f"Column {i + 1} was taken for the CDP. If that is wrong, use `columns`."
+            f"Column {i + 1} was read as the CDP. If that is wrong, use `columns`."
         )
     return [[i] for i in free[:1]]

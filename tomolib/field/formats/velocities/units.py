@@ -48,7 +48,10 @@ def settle(raw: Records, time_unit: str | None, velocity_unit: str | None) -> Rm
     )
     keep = _check_order(raw, cdp, times, velocity)
     count = f"{len(keep):,} picks at {len(np.unique(cdp)):,} CDPs"
-    notes = (f"Read {raw.name} as {raw.kind}: {count}.".replace(" 1 CDPs", " 1 CDP"), *raw.notes)
+    notes = (
+        f"{raw.name} was read as {raw.kind}, with {count}.".replace(" 1 CDPs", " 1 CDP"),
+        *raw.notes,
+    )
     return RmsPicks(
         cdp[keep], times[keep], factor * velocity[keep], unit, pairs, notes, _at_most(raw.warnings)
     )
@@ -66,7 +69,8 @@ def _check_kind(raw: Records) -> None:
         raw.warnings.append(f"The velocities were read as RMS, although {said}.")
     else:
         raise raw.error(
-            f"{said}, and Dix's formula needs RMS velocities. If these are, label them Vrms."
+            f"{said}, but Dix's formula needs RMS velocities. If these are RMS velocities, "
+            "label them Vrms."
         )
 
 
@@ -80,7 +84,7 @@ def two_way_factor(heading: str, titles: list[str], notes: list[str], warnings: 
             f"{'one' if factor == 2 else 'two'}-way."
         )
     if factor == 2:
-        notes.append("The times are said to be one-way, and were doubled.")
+        notes.append("The file says that the times are one-way, so they were doubled.")
     return factor
 
 
@@ -115,12 +119,14 @@ def settle_velocity_unit(
     if unit is None:
         if high < 0.35 or 20 <= typical < 100:
             raise InputError(
-                f"{name} states no velocity unit, and values near {typical:g} suit no seismic "
-                "unit. Give it with `velocity_unit`; or, if these are first arrivals, use "
-                "tomolib invert."
+                f"{name} states no velocity unit, and values near {typical:g} are unlikely in any "
+                "seismic unit. Give the unit with `velocity_unit`. If these are first arrivals, "
+                "use tomolib invert."
             )
         unit = "km/s" if typical < 20 else "ft/s" if high > 7500 and low > 2500 else "m/s"
-        guess = f"The file states no velocity unit: {unit} was assumed from the values' size"
+        guess = (
+            f"The file states no velocity unit, so {unit} was assumed from the size of the values"
+        )
         if unit == "ft/s" or (unit == "m/s" and low > 4000):
             warnings.append(
                 f"{guess}, but both feet and metres are possible. Set it with `velocity_unit`."
@@ -149,13 +155,13 @@ def _settle_time_unit(raw: Records, times: Array, given: str | None) -> str:
         seconds = longest * SECONDS[stated]
         if seconds > 2 * _LONGEST_IN_SECONDS or (stated == "ms" and 0 < times.max() < 15):
             raw.warnings.append(
-                f"Times up to {times.max():g} {stated} are implausible: is the unit right? {fix}"
+                f"Times up to {times.max():g} {stated} are implausible. Is the unit right? {fix}"
             )
         return stated
     if longest > 2000 * _LONGEST_IN_SECONDS:
         raise InputError(
-            f"{raw.name} states no time unit, and times up to {times.max():.12g} make too long a "
-            f"record in ms. In microseconds they reach {times.max() / 1e6:g} s: if that is right, "
+            f"{raw.name} states no time unit, and times up to {times.max():.12g} are too long to "
+            f"be in ms. In microseconds they reach {times.max() / 1e6:g} s. If that is right, "
             "use `time_unit='us'`."
         )
     usual = raw.implied.get("time")
@@ -166,7 +172,9 @@ def _settle_time_unit(raw: Records, times: Array, given: str | None) -> str:
             "or milliseconds. Choose `time_unit='s'` or `time_unit='ms'`."
         )
     if usual is None:
-        raw.notes.append(f"The file states no time unit: {unit} was assumed from the values' size.")
+        raw.notes.append(
+            f"The file states no time unit, so {unit} was assumed from the size of the values."
+        )
     elif unit != usual:
         raw.warnings.append(
             f"This format holds times in {usual}, but they reach {times.max():g}, "
@@ -181,15 +189,15 @@ def _check_order(raw: Records, cdp: Array, times: Array, velocity: Array) -> np.
     keep = np.sort(first)
     if len(twice := np.setdiff1d(np.arange(len(cdp)), keep)):
         raw.warnings.append(
-            f"Left out {len(twice):,} repeated picks, with the same time and velocity as another: "
-            f"the first is at CDP {cdp[twice[0]]:.12g}, {times[twice[0]]} s "
+            f"{len(twice):,} repeated picks were left out: they have the same time and velocity as "
+            f"another pick. The first is at CDP {cdp[twice[0]]:.12g}, {times[twice[0]]} s "
             f"({name_lines(raw.lines[twice])})."
         )
     rows = keep[np.argsort(cdp[keep], kind="stable")]
     early = rows[1:][(np.diff(cdp[rows]) == 0) & (np.diff(times[rows]) < 0)]
     if len(early):
         raw.warnings.append(
-            f"The times go backward {len(early):,} times, first at CDP {cdp[early[0]]:.12g}, "
+            f"{len(early):,} picks are out of order. The first is at CDP {cdp[early[0]]:.12g}, "
             f"{times[early[0]]} s ({name_lines(raw.lines[early])}). The picks were sorted by time."
         )
     return keep
