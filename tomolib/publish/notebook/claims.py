@@ -205,7 +205,9 @@ def _outcome(row: Row) -> str:
     text = f"**{row['verdict'].capitalize()}.**"
     if row.get("baseline_passes"):
         text += " *A baseline passes this test, so it is not counted.*"
-    if row.get("distinct_readings") and row["ours"] != "–":
+    if row.get("distinct_readings") == 1:
+        text += " No open input changes this test."
+    elif row.get("distinct_readings") and row["ours"] != "–":
         holds, run = row["distinct_holds_in"], row["distinct_readings"]
         text += f" It holds in {holds} of {run} different readings."
         if row["decided_by"]:
