@@ -1,8 +1,14 @@
 """What all five papers' chapters promise about their verdicts."""
 
+import json
+import os
+from pathlib import Path
+
 import pytest
 
+from tomolib._resources import project_root
 from tomolib.papers import paper
+from tomolib.publish.notebook.claims import headline
 from tomolib.publish.notebook.sources import notebook_path, parameters_of, read_notebook
 
 PAPERS = {
@@ -45,3 +51,27 @@ def test_each_testable_claim_was_run_against_a_baseline(built, name):
 @pytest.mark.parametrize("name", PAPERS)
 def test_no_claim_depends_on_what_it_calls_idle(built, name):
     assert built(name).search["dependent"] == []
+
+
+@pytest.fixture
+def claims(built):
+    """Return the rows of the built book's claims.json. `built` skips the test if there is none."""
+    return json.loads(Path(os.environ["TOMOLIB_BOOK"], "claims.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "title"), [("number", "Published numbers"), ("words", "Claims in words")]
+)
+def test_the_readme_gives_the_counts_of_claims_json(claims, kind, title):
+    counts = " | ".join(str(count) for count in headline(claims, kind).values())
+    assert f"| {title} | {counts} |" in (project_root() / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_scorecard_names_the_numbers_that_it_counts(claims):
+    counted = [
+        (row["chapter"], row["name"])
+        for row in claims
+        if row["kind"] == "number" and row["verdict"] == "reproduced" and not row["baseline_passes"]
+    ]
+    theta = [("l_theta_curve", "exact"), ("l_theta_curve", "noisy_exactly")]
+    assert counted == [("svd_truncation", "abrupt"), *theta]

@@ -83,4 +83,4 @@ def test_each_paper_declares_enough(name):
     (models,) = (item.values for item in paper.inputs if item.name == "model")
     assert len(set(models)) >= 3
     assert all(item.reason for item in paper.inputs)
-    assert all(c.place and (c.baseline or c.control or not c.testable) for c in paper.claims)
+    assert all(c.place and (c.baseline or not c.testable) for c in paper.claims)
