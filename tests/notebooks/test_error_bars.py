@@ -45,7 +45,7 @@ def test_the_hit_rate_is_right_with_the_right_prior_or_a_fitted_one(hits):
 def test_the_prior_matters_more_than_the_noise(hits):
     prior, noise = hits["Prior 3 times too narrow"][0], hits["Noise stated 3 times too small"][0]
     assert prior < 200 / 3
-    assert 80 < noise < min(hits["Source delays ignored"][0], hits["Cells twice too large"][0])
+    assert 80 < noise < min(hits["Source delays ignored"][0], hits["Large cells"][0])
 
 
 def test_curved_rays_repair_most_but_not_all(hits):
