@@ -24,6 +24,7 @@ parts:
       - file: notebooks/iterative_methods
       - file: notebooks/choosing_lambda
       - file: notebooks/error_bars
+      - file: notebooks/sampling_the_posterior
       - file: notebooks/forward_accuracy
       - file: notebooks/when_picks_lie
       - file: notebooks/your_own_picks

@@ -53,6 +53,18 @@ CASES = {
     "gradient-one": _fields("gradient", 1, False, EIKONALFM),
     "between": _fields("gradient", 16, True, {}),
     "layers": _fields("two layers", 4, True, {}),
+    "stack": Case(
+        "stacks",
+        "64 models, 70×30 cells, 7 sources",
+        p.Stack,
+        {
+            "tomolib": c.tomolib_stack,
+            "fteikpy": c.fteikpy_one_by_one,
+            "tomolib, double precision": partial(c.tomolib_stack, precision="double"),
+            "tomolib, double precision, one by one": c.tomolib_one_by_one,
+        },
+        MS,
+    ),
     "straight": Case(
         "rays",
         "40,000 straight rays, 200×200 cells",

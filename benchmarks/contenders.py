@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import tomolib
+from tomolib.rays import traveltimes
 
 Call = Callable[[], Any]
 
@@ -39,6 +40,23 @@ def eikonalfm_fields(problem: Any, threads: int) -> Call:
         * eikonalfm.distance(velocity.shape, spacing, node, indexing="ij")
         for node in nodes
     ]
+
+
+def tomolib_stack(problem: Any, threads: int, precision: str = "single") -> Call:
+    """Compute the times of all the models in one call."""
+    return lambda: traveltimes(
+        problem.grid, problem.velocities, problem.survey, precision=precision
+    )
+
+
+def tomolib_one_by_one(problem: Any, threads: int) -> Call:
+    """Compute the times with a call for each model."""
+    return lambda: [traveltimes(problem.grid, v, problem.survey) for v in problem.velocities]
+
+
+def fteikpy_one_by_one(problem: Any, threads: int) -> Call:
+    """Compute each model's fields, and read the times at the receivers."""
+    return lambda: [problem.fteikpy_times(velocity) for velocity in problem.velocities]
 
 
 def tomolib_straight(problem: Any, threads: int) -> Call:
@@ -96,7 +114,7 @@ def pytikhonov_gcv(problem: Any, threads: int) -> Call:
 
 
 def tomolib_inversion(problem: Any, threads: int) -> Call:
-    """Invert with every default: the choice of λ and the deviations are included."""
+    """Invert with every default: the choice of λ and the error bars are included."""
 
     def call() -> Any:
         result = tomolib.invert(problem.picks)
@@ -126,7 +144,7 @@ def pygimli_inversion(problem: Any, threads: int, lam: float) -> Call:
 
 
 def tomolib_linear(problem: Any, threads: int) -> Call:
-    """Trace straight rays, choose λ, solve, and estimate the deviations."""
+    """Trace straight rays, choose λ, solve, and estimate the standard deviations."""
 
     def call() -> Any:
         G = tomolib.trace(problem.grid, 1.0, problem.survey).matrix

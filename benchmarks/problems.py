@@ -69,6 +69,38 @@ class Fields:
         return 1e3 * rms(np.array([rms(f.ravel() - self.reference(s)) for f, s in pairs]))
 
 
+class Stack:
+    """The times of a refraction line in 64 models of soil on uneven rock, as a sampler needs."""
+
+    def __init__(self) -> None:
+        self.grid = Grid(70, 30, 1.0, 1.0)
+        self.sources = np.c_[np.linspace(2, 68, 7), np.zeros(7)]
+        self.receivers = np.c_[np.linspace(0.7, 69.3, 48), np.zeros(48)]
+        self.survey = Survey.all_pairs(self.sources, self.receivers)
+        knots = np.linspace(0, self.grid.width, 15)
+        models = []
+        for depths in np.random.default_rng(0).normal(10, 3, (64, len(knots))):
+            rock = np.interp(self.grid.x_centres, knots, depths)
+            soil_share = np.clip(rock - self.grid.z_nodes[:-1, None], 0, 1)
+            models.append(1 / (soil_share / 600 + (1 - soil_share) / 2500))
+        self.velocities = np.array(models)
+
+    def fteikpy_times(self, velocity: Array, refine: int = 1) -> Array:
+        """Return fteikpy's times in one model. Lengths are in km, as for its fields."""
+        from fteikpy import Eikonal2D
+
+        cells = velocity.repeat(refine, axis=0).repeat(refine, axis=1)
+        solver = Eikonal2D(cells / 1e3, (self.grid.dz / refine / 1e3, self.grid.dx / refine / 1e3))
+        fields = solver.solve(self.sources[:, ::-1] / 1e3)
+        receivers = self.receivers[:, ::-1] / 1e3
+        return np.concatenate([field(receivers) for field in fields])
+
+    def error(self, times: Array) -> float:
+        """Return the RMS error in ms of two models, against fteikpy on cells 8 times smaller."""
+        reference = [self.fteikpy_times(velocity, refine=8) for velocity in self.velocities[:2]]
+        return 1e3 * rms(np.array(times[:2]) - reference)
+
+
 class Straight:
     """The matrix of 40,000 straight rays in 200 by 200 cells."""
 
@@ -124,7 +156,7 @@ class LayeredRadar:
 
 
 class Line:
-    """A refraction line of 50 shots and 120 geophones on a smooth earth, with 0.3 ms of noise."""
+    """A refraction line of 50 shots and 120 geophones over a smooth model, with 0.3 ms of noise."""
 
     def __init__(self) -> None:
         grid, geophones = Grid(480, 160, 0.5, 0.5), np.arange(120) * 2.0 + 1
