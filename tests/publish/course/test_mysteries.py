@@ -81,9 +81,9 @@ def gcv_curved_rays(s, mystery):
     def inverted(start=s.start, **options):
         return tomolib.gauss_newton(s.grid, s.survey, s.picks, start, **options).velocity
 
-    updates = {"regularize": "update", "step_control": False, "tolerance": 0, "iterations": 6}
+    updates = {"regularize": "update", "step_control": False, "tolerance": 0, "iterations": 4}
     taught = {
-        "GCV on each update": inverted(rule="gcv", lams=np.logspace(-2, 6, 9), **updates),
+        "GCV on each update": inverted(rule="gcv", lams=np.logspace(-2, 8, 11), **updates),
         "GCV, from a uniform start": inverted(130, rule="gcv"),
         "the library's defaults": inverted(),
     }

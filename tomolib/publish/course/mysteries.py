@@ -127,9 +127,10 @@ mystery_start = 90 + mystery_grid.centres()[1]  # The velocity rises with depth.
     exact = traveltimes(grid, velocity, given["mystery_survey"])
     return Mystery(
         task="`mystery_picks` holds the time of the first arrival, in µs, for each pair of "
-        "`mystery_survey`. The errors are independent. `mystery_start` is a rough first guess of "
-        "the velocities. Invert the picks with curved rays, and choose λ by GCV. You may use "
-        f"`tomolib.gauss_newton`, whose default method finds first arrivals. {_IMAGE}, in m/µs.",
+        "`mystery_survey`. The errors are independent. Invert the picks with curved rays, and "
+        "choose λ by GCV. Start from `mystery_start`, which is a rough guess of the velocities. "
+        "You may call `tomolib.gauss_newton`. Keep its default `method`, which finds first "
+        f"arrivals: the tracer that smooths the model cannot match these picks. {_IMAGE}, in m/µs.",
         question="Give your last λ and your root mean square residual. Invert the same picks with "
         "straight rays too, and draw both images. Where do they differ most, and why?",
         layout=layout,
@@ -146,8 +147,8 @@ mystery_image = retraced.velocity""",
         plausible=[20, 500],
         truth=velocity.tolist(),
         exact_picks=exact.tolist(),
-        noise=0.005 * exact.mean(),
-        limits=[2.0, 2.5],
+        noise=0.008 * exact.mean(),
+        limits=[2.25, 2.75],
     )
 
 
