@@ -105,6 +105,15 @@ def test_solutions_earn_every_point_and_blanks_and_guesses_none(name):
             assert marker.mark(exercise, {})["points"] == points, exercise.title
 
 
+def test_a_right_answer_gets_no_warning_and_a_wrong_unit_or_sign_gets_one(name):
+    for title, receipt in marker_of(name).receipts.items():
+        answer = solved(name)[title]
+        assert receipt.judge(answer)[0] == "recorded", title
+        if receipt.form.unit and not receipt.function:
+            for factor in (1000, 0.001, -1):
+                assert receipt.judge(factor * np.array(answer))[0] == "warned", (title, factor)
+
+
 def test_another_seed_has_other_answers(name):
     for title, check in checks_of(name).items():
         assert check.judge_value(checks_of(name, 2)[title].expected)[0] == "wrong", title

@@ -20,6 +20,7 @@ CHECKED_POINTS = 2
 REASON_POINTS = 2
 INVESTIGATION_POINTS = 4
 FORM = ("shape", "unit", "plausible", "sample")  # The arguments of a check that students may see.
+CITATION = re.compile(r"\s*\{cite:p\}`[^`]*`")  # A lab has no list of references.
 HEADING = re.compile(r"(?m)^#+ (Exercise\b.*)$")
 
 
@@ -35,7 +36,8 @@ def make_key(chapter: str, source: Notebook, secret: str) -> Key:
     for number, cell in enumerate(cells):
         cell["id"] = f"lab-{number}"
     prose = [cell for cell in cells if cell["cell_type"] == "markdown"]
-    for cell, text in zip(prose, plain_markdown([c["source"] for c in prose])[0], strict=True):
+    texts = [CITATION.sub("", cell["source"]) for cell in prose]
+    for cell, text in zip(prose, plain_markdown(texts)[0], strict=True):
         cell["source"] = re.sub(r"\A## Exercises\s+", "", text)
     exercises = [_exercise(n, group) for n, group in enumerate(sections(cells)[1:], 1)]
     key = Key(chapter, chapter, title_of(source), cells, exercises, secret)
