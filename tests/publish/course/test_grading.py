@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,31 +25,7 @@ from tomolib.publish.notebook.sources import notebook_text, read_notebook, tags
 CHAPTER, LAB = "interval_velocities", "lab4_interval_velocities"
 ROSTER = "Name;ID\nAna Araújo;1\nBo;2\n=Cy();3\nDi;4\nEd;5\nFay;6\nGil;7\n"
 PICTURE = b"\x89PNG and so on"
-# Right answers, written without the book's solutions.
-HONEST = {
-    1: """v2 = (lower * (1 + slip / 100) ** 2 - upper) / (lower - upper)
-interval_error = (v2**0.5 - 1) * 100
-check_slip(interval_error)""",
-    2: """def my_svd(times, rms, layers, prior):
-    G = interval.kernel(times, layers)
-    m0 = prior**2
-    d = times * rms**2
-    y = np.linalg.pinv(G @ np.diag(m0)) @ (d - G @ m0)
-    return np.sqrt(m0 * (1 + y))
-check_svd(my_svd)""",
-    3: """def my_depth(times, rms):
-    dt = np.diff(times, prepend=0)
-    v = np.sqrt(np.diff(times * rms**2, prepend=0) / dt)
-    return np.sum(v * dt) / 2
-check_depth(my_depth)""",
-    4: """dt = np.sqrt(2) * target_error / 10 * (target_rms / target_v) ** 2 * target_time
-thickness = target_v * dt / 2
-check_thickness(thickness)""",
-    6: """t, v = mystery_times, mystery_picks
-mystery_value = interval.dix(t, v).velocity[-1]
-mystery_std = 2**0.5 * mystery_error * v[-1] ** 2 / mystery_value * t[-1] / (t[-1] - t[-2])
-check_mystery([mystery_value, mystery_std])""",
-}
+HONEST = tomllib.loads(Path(__file__).with_name("honest.toml").read_text(encoding="utf-8"))[CHAPTER]
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +54,7 @@ def lab_of(course, who, answers=None):
     for number, (cell, solution) in enumerate(
         zip(tagged(notebook, "starter"), solutions, strict=True), 1
     ):
-        honest = HONEST.get(number, "")
+        honest = HONEST.get("mystery" if number == 6 else f"exercise_{number}", "").strip()
         answer = (answers or {}).get(number, honest).replace("RIGHT", honest)
         cell["source"] = answer.replace("PASTED", solution["source"])
     return notebook
@@ -180,7 +157,7 @@ def test_feedback_names_the_mistakes_and_the_written_answers_stay_text(marked):
     first = written[: written.index("## Exercise 2")]
     assert "````text\nThe root bends. ```\n# <b>Not</b> a title\n````" in first
     assert "Rubric: 2 points" in first
-    for words in ("**Guide.**", "interval_error = (v2**0.5", "I found 9.87", "2 of 2. Correct."):
+    for words in ("**Guide.**", "interval_error = (v2**0.5", "I found 9.87", "2 of 2. **Correct."):
         assert words in first
     (picture,) = re.findall(
         r"!\[.*\]\(<(.*)>\)", first[: first.index("#### ", first.index("#### ") + 9)]

@@ -4,7 +4,9 @@ import ast
 import functools
 import json
 import re
+import tomllib
 import types
+from pathlib import Path
 from unittest import mock
 
 import matplotlib.pyplot as plt
@@ -23,6 +25,7 @@ from tomolib.publish.notebook.sources import notebook_path, read_notebook, tags
 
 pytestmark = pytest.mark.parametrize("name", MYSTERIES)
 
+HONEST = tomllib.loads(Path(__file__).with_name("honest.toml").read_text(encoding="utf-8"))
 SCRATCH = "sigma lam k n d m s x y r u v A b G D U V dt times rms prior layers noise".split()  # noqa: SIM905
 
 
@@ -143,6 +146,18 @@ def test_three_figures_are_enough(name):
         if check.call is None:
             rounded = [float(f"{value:.3g}") for value in np.ravel(solved(name)[title])]
             assert check.judge(rounded)[0] == "right", title
+
+
+def test_honest_answers_earn_every_point_and_are_not_flagged(name):
+    key, copy, marker = key_of(name), copy_of(name), marker_of(name)
+    namespace = marker.reference | marker.receipts
+    cells = lab_notebook(key, copy)["cells"]
+    for exercise in key.marked:
+        marker.receipts[exercise.check].answer = None
+        exec(HONEST[name][exercise.name], namespace)
+        assert marker.mark(exercise, {})["points"] == exercise.points, exercise.title
+        cells.append({"cell_type": "code", "source": HONEST[name][exercise.name]})
+    assert signs_of_copying({"cells": cells}, key, copy) == []
 
 
 def test_pasted_solutions_are_flagged_even_with_other_names(name):

@@ -182,6 +182,20 @@ def test_the_model_solutions_error_bar_is_honest(name):
     assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1, abs=3 / np.sqrt(200))
 
 
+def test_what_the_guides_for_marking_say_is_true():
+    for number in range(5):
+        mystery, s = survey_of("l_theta_curve", number)
+        assert 0.002 < mystery.noise < 0.007
+
+        mystery, s = survey_of("gcv_curved_rays", number)
+        straight = tomolib.gauss_newton(s.grid, s.survey, s.picks, s.start, method="straight")
+        assert straight.velocity[:2].mean() > np.mean(mystery.truth[:2])
+
+        mystery, s = survey_of("bayesian_uncertainty", number)
+        shortcuts = bayesian_uncertainty(s, mystery)[1]
+        assert shortcuts["no covariances"][1] > mystery.solved(s.picks)[1]
+
+
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:3])
     for lab in sys.argv[3:] or MYSTERIES:

@@ -15,8 +15,11 @@ from .labs import lab_notebook
 from .setting import sections
 
 WORDS = 10  # In a row, of text.
-SYMBOLS = 30  # In a row, of code that has a variable which the lab does not name.
-SYMBOLS_RENAMED = 50  # In a row, of code whose variables may have any names.
+# Symbols in a row, of code. Honest answers often share 50 with one solution, if names are ignored.
+SAME_NAMES = 30  # With a variable that only the solution names.
+ANY_NAMES = 100
+ANY_NAMES_REPEATED = 50  # In each of REPEATS exercises.
+REPEATS = 3
 SHORTEST_NAME = 4  # Anyone may call a matrix A.
 
 SYMBOL = re.compile(r"\.?[^\W\d]\w*|[\d.]+|\S")
@@ -42,13 +45,18 @@ def signs_of_copying(notebook: Notebook, key: Key, copy: Copy) -> list[str]:
     unchanged = {cell["source"] for cell in handed}
     theirs = _content([cell for cell in notebook["cells"] if cell["source"] not in unchanged])
     solved = sections(lab_notebook(key, copy, solutions=True)["cells"])[1:]
-    code_matches, text_matches = [], []
+    code_matches, similar, text_matches = [], [], []
     for exercise, cells in zip(key.exercises, solved, strict=True):
         solution = _content([cell for cell in cells if "solution" in tags(cell)])
         if same_code(theirs.code, solution.code, given):
             code_matches.append(exercise.name)
+        if similar_code(theirs.code, solution.code, given, ANY_NAMES_REPEATED):
+            similar.append(exercise.name)
         if same_text(theirs.text, solution.text, given):
             text_matches.append(exercise.name)
+
+    if len(similar) >= REPEATS:
+        code_matches = [each.name for each in key.exercises if each.name in code_matches + similar]
 
     remarks = []
     if code_matches or SOLUTION_HEADING in theirs.code:
@@ -69,14 +77,20 @@ def same_text(theirs: str, solution: str, given: str) -> bool:
 
 def same_code(theirs: str, solution: str, given: str) -> bool:
     """Return whether a student's code shares a long run of symbols with a solution."""
-    symbols = [_symbols(code) for code in (theirs, solution, given)]
-    if _shared_runs([_renamed(each) for each in symbols], SYMBOLS_RENAMED):
+    if similar_code(theirs, solution, given, ANY_NAMES):
         return True
+    symbols = [_symbols(code) for code in (theirs, solution, given)]
     assigned = re.findall(r"(?m)^\s*(\w+)(?:, \w+)* = ", solution)
     invented = {name for name in assigned if len(name) >= SHORTEST_NAME}
     invented -= set(re.findall(r"\w+", given))
-    length = min(SYMBOLS, len(symbols[1]))
+    length = min(SAME_NAMES, len(symbols[1]))
     return any(invented.intersection(run) for run in _shared_runs(symbols, length))
+
+
+def similar_code(theirs: str, solution: str, given: str, length: int) -> bool:
+    """Return whether ``length`` symbols in a row agree, apart from the names of variables."""
+    renamed = [_renamed(_symbols(code)) for code in (theirs, solution, given)]
+    return bool(_shared_runs(renamed, length))
 
 
 def _content(cells: list[Cell]) -> Content:

@@ -58,13 +58,10 @@ class Marker:
             return self._mark_mystery(self.receipts[exercise.check], answer)
         check = self.reference[exercise.check]
         found = check.examine(answer)
-        points = 0
-        message = "No answer." if found.outcome == "blank" else found.message
         if found.outcome == "right":
-            points = exercise.points
-            message = "Correct."
-        elif found.slip and self.key.edition > 1:
-            points = exercise.points // 2
+            return _mark("right", exercise.points, found.message)
+        points = exercise.points // 2 if found.slip and self.key.edition > 1 else 0
+        message = "No answer." if found.outcome == "blank" else found.message
         return _mark(found.outcome, points, f"{message} {check.comparison(found.value)}".strip())
 
     def _mark_mystery(self, receipt: Receipt, answer: Any) -> dict[str, Any]:

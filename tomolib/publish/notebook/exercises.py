@@ -86,7 +86,7 @@ class Form:
             return f"{subject} holds a positive number, which is impossible here."
         if (values < low).any() or (values > high).any():
             limits = f"{low:g} to {high:g} {self.unit}".strip()
-            advice = "Check your unit." if self.unit else "Check your formula."
+            advice = "Check your unit and your formula." if self.unit else "Check your formula."
             return f"{subject} lies outside the plausible range, which is {limits}. {advice}"
         return ""
 
