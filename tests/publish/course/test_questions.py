@@ -52,6 +52,11 @@ def test_every_check_can_warn_before_the_lab_is_handed_in(key):
         assert "shape=" in exercise.receipt, exercise.title
 
 
+def test_the_explorer_is_explained_just_before_it_is_shown(cells):
+    (place,) = (n for n, cell in enumerate(cells) if "chapter.explore(" in cell["source"])
+    assert cells[place - 1]["cell_type"] == "markdown"
+
+
 def sentences_in(code):
     """Return the captions and messages in code: the strings that have several words."""
     strings = [node.value for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Constant)]

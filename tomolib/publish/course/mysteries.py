@@ -87,16 +87,16 @@ mystery_survey = tomolib.Survey.all_pairs(
     return Mystery(
         task=f"{_STRAIGHT} Nobody recorded how good the picks are. Invert them with first-order "
         "regularization, and choose λ by the L-curve or the Θ-curve. Use logarithmic axes, because "
-        f"on linear axes the corner depends on the units. {_IMAGE}, in m/s.",
+        f"on linear axes the knee depends on the units. {_IMAGE}, in m/s.",
         question="Give your λ, and draw the curve on which you chose it. What size of error in the "
         "picks does your residual suggest? What changes in your image if λ is 100 times smaller?",
         layout=layout + _LENGTHS,
         solution="""\
 roughness = tomolib.difference_operator(mystery_grid, 1)
 survey_family = tomolib.Tikhonov(mystery_lengths, mystery_picks, roughness)
-at_corner = survey_family.choose("theta", np.logspace(-1, 8, 19), axes="log")
-mystery_image = 1 / survey_family.solve(at_corner.lam)""",
-        rubric="A good answer shows a curve whose range of λ includes the corner. It takes the "
+at_knee = survey_family.choose("theta", np.logspace(-1, 8, 19), axes="log")
+mystery_image = 1 / survey_family.solve(at_knee.lam)""",
+        rubric="A good answer shows a curve whose range of λ includes the knee. It takes the "
         "root mean square residual, a few ms, as the size of the errors. It describes the rough "
         "features that the smaller λ adds to its own image, and attributes them to noise.",
         quantity="Velocity",
