@@ -26,7 +26,8 @@ INSTRUCTIONS = (
 SOURCE = (
     "This lab goes with a chapter of the tomolib book, which repeats the experiment of a research "
     "paper. The settings below come from that chapter, and a few of their comments say "
-    '"the paper". You do not need to read it.'
+    '"the paper". You do not need to read it. Your copy has its own random seed, so a notice '
+    'will say that this run has "other parameters". This is as it should be.'
 )
 FOR_INSTRUCTOR = (
     "> **Instructor's copy.** Each exercise is followed by its solution, and its check gives the "

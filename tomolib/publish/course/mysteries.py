@@ -17,6 +17,7 @@ from ...synthetic import smooth_model
 from .key import Mystery, run_layout
 
 _IMAGE = "Hand in `mystery_image`, the velocity of each cell of `mystery_grid`"
+_DRAW = '`plots.cell_maps(mystery_grid, image, "Velocity")` draws an image.'
 _BAR = "Hand in `mystery_value` and its standard deviation, `mystery_std`"
 _LENGTHS = """
 mystery_lengths = tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix.toarray()"""
@@ -52,7 +53,7 @@ mystery_survey = tomolib.Survey.all_pairs(  # The right well is not quite vertic
         task=f"{_STRAIGHT} The errors of the picks are independent, with a standard deviation of "
         f"0.0002 s. Invert them by truncated SVD. {_IMAGE}, in m/s.",
         question="Give your $k$ and its root mean square residual. Draw your image, and also the "
-        "image with $k$ equal to the rank. Where do the two differ most, and why?",
+        f"image with $k$ equal to the rank. Where do the two differ most, and why? {_DRAW}",
         layout=layout + _LENGTHS,
         solution="""\
 survey_svd = tomolib.TruncatedSVD(mystery_lengths, mystery_picks)
@@ -89,7 +90,8 @@ mystery_survey = tomolib.Survey.all_pairs(
         "regularization, and choose λ by the L-curve or the Θ-curve. Use logarithmic axes, because "
         f"on linear axes the knee depends on the units. {_IMAGE}, in m/s.",
         question="Give your λ, and draw the curve on which you chose it. What size of error in the "
-        "picks does your residual suggest? What changes in your image if λ is 100 times smaller?",
+        "picks does your residual suggest? What changes in your image if λ is 100 times smaller? "
+        f"{_DRAW}",
         layout=layout + _LENGTHS,
         solution="""\
 roughness = tomolib.difference_operator(mystery_grid, 1)
@@ -132,7 +134,7 @@ mystery_start = 90 + mystery_grid.centres()[1]  # The velocity rises with depth.
         "You may call `tomolib.gauss_newton`. Keep its default `method`, which finds first "
         f"arrivals: the tracer that smooths the model cannot match these picks. {_IMAGE}, in m/µs.",
         question="Give your last λ and your root mean square residual. Invert the same picks with "
-        "straight rays too, and draw both images. Where do they differ most, and why?",
+        f"straight rays too, and draw both images. Where do they differ most, and why? {_DRAW}",
         layout=layout,
         solution="""\
 retraced = tomolib.gauss_newton(

@@ -68,7 +68,7 @@ def files(key: Key, group: list[Submission]) -> dict[str, bytes]:
     """Return the content of the page of a lab's written answers, and of its pictures, by path."""
     contents = {}
     everyone = [work_of(submission) for submission in group]
-    parts = [f"# {key.title}: written answers"]
+    parts = [f"# Written answers to {key.title}"]
     for exercise in key.written:
         parts += [f"## {exercise.title}", exercise.task, *_rubric(exercise), "### Answers"]
         for number, (submission, works) in enumerate(zip(group, everyone, strict=True), 1):
