@@ -17,7 +17,7 @@ from ...synthetic import smooth_model
 from .key import Mystery, run_layout
 
 _IMAGE = "Hand in `mystery_image`, the velocity of each cell of `mystery_grid`"
-_DRAW = '`plots.cell_maps(mystery_grid, image, "Velocity")` draws an image.'
+_DRAW = '`figure = plots.cell_maps(mystery_grid, image, "Velocity")` draws an image.'
 _BAR = "Hand in `mystery_value` and its standard deviation, `mystery_std`"
 _LENGTHS = """
 mystery_lengths = tomolib.trace(mystery_grid, 1, mystery_survey, "straight").matrix.toarray()"""
