@@ -4,6 +4,15 @@ window.addEventListener("load", async function () {
   for (const button of document.querySelectorAll(".search-button-field")) {
     button.removeAttribute("aria-label");
   }
+  for (const title of document.querySelectorAll(".theme-switch-button svg title")) {
+    title.parentElement.setAttribute("aria-hidden", "true");
+    title.remove();
+  }
+  // The arrow that unfolds a part of the contents has no text of its own.
+  for (const arrow of document.querySelectorAll(".bd-sidenav details > summary")) {
+    const part = arrow.closest("li").querySelector("a").textContent;
+    arrow.setAttribute("aria-label", `Pages under ${part}`);
+  }
   const logo = document.querySelector(".bd-sidebar-primary .navbar-brand")?.parentElement;
   logo?.setAttribute("role", "navigation");
   logo?.setAttribute("aria-label", "First page");

@@ -44,8 +44,9 @@ def project(tmp_path, monkeypatch):
     shutil.copy(TOY, root / "notebooks")
     files = {
         "_toc.yml": "format: jb-book\nroot: book/intro\nchapters:\n- file: notebooks/toy\n",
-        "book/intro.md": "# Start\n\n[Toy](../notebooks/toy.ipynb)\n\n<!-- scorecard -->\n\n"
-        "<!-- scorecard picture -->\n\n<!-- picture: row_of_g -->\n\n"
+        "book/intro.md": "# Start\n\n[Toy](../notebooks/toy.ipynb)\n\n"
+        "## Claims\n\n<!-- scorecard -->\n\n"
+        "<!-- scorecard picture -->\n\n<!-- picture: four_cells -->\n\n"
         "<!-- parameters -->\n\n<!-- exercises -->\n\n```{bibliography}\n```\n",
         "data/setup.toml": "a = 1\n",
     }

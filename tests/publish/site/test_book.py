@@ -23,7 +23,7 @@ def test_the_book_is_built_and_a_warning_keeps_the_old_one(tomolib, project):
     start = Path("_build/html/book/intro.html").read_text(encoding="utf-8")
     assert claim["ours"] in start
     assert "_images/scorecard.png" in start
-    assert "_images/row_of_g.png" in start
+    assert "_images/four_cells.png" in start
     assert "Number of receivers" in start
     assert "implement least squares" in start
     assert 'href="../notebooks/toy.html"' in start
