@@ -125,13 +125,7 @@ def headline(claims: Sequence[Row], kind: str) -> dict[str, int | None]:
 
 def headline_table(groups: Mapping[str, Sequence[Row]], kind: str) -> str:
     """Return the Markdown table of the `headline` of each group of claims."""
-    columns = [
-        "Paper",
-        "Tested",
-        "Reproduced, closest reading",
-        "Reproduced, median reading",
-        "Not counted: a baseline passes too",
-    ]
+    columns = ["Paper", "Tested", "Closest", "Median", "Not counted"]
     rows = [[name, *headline(claims, kind).values()] for name, claims in groups.items()]
     return table(columns, rows)
 
