@@ -179,12 +179,12 @@ def _numbers(values: Any, unit: str, between: str = ", ") -> str:
 
     texts = [text(value) for value in np.ravel(values).tolist()]
     if len(texts) > 1 and len(set(texts)) == 1:
-        return f"{texts[0]} in every case"
+        return f"{texts[0]} each time"
     return between.join(texts)
 
 
 def _described(row: Row) -> str:
-    place = f" ({row['place']})" if row.get("place") else ""
+    place = f" (in the paper: {row['place']})" if row.get("place") else ""
     text = f"**{row['claim']}**{place}."
     if row["criterion"]:
         text += f" *Test:* {_sentence(row['criterion'])}"
