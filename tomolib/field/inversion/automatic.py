@@ -1,34 +1,29 @@
-"""From picks to an image with deviations, choosing every setting that is not given."""
+"""From picks to an image with error bars, choosing every setting that is not given."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..._files import PathLike
 from ...errors import InputError
-from ...inverse import DEFAULT_RULE
 from ...progress import Stage, reporter
 from ..picks import Picks
 from .assembly import assemble
-from .explaining import (
-    Explanation,
-    best_first,
-    explain_by_layers,
-    explain_smoothly,
-    regularized,
-    with_all_picks,
-)
-from .layout import Layout, find_layout, lay_grid
-from .options import Options, checked_bounds, checked_start, tracing
-from .problem import Problem
-from .smooth import SmoothEarth
-from .starting import fit_profile, given_start
-from .terms import TERMS, Terms
+from .diagnostics import misplaced_shots
+from .iteration import FAR_OUT, iterate
+from .layout import Layout, find_layout
+from .options import Options
+from .regularization import regularize
+from .selection import Candidate, Search
+from .smooth import SmoothMedium
+from .starting import smooth_starts
+from .tables import read_known, with_topography
+from .terms import TERMS
 from .tomogram import Step, Tomogram
-
-_SAMPLE = 1000  # Picks on which the earths of a long refraction line are first compared.
 
 
 def invert(
@@ -52,12 +47,14 @@ def invert(
     seed: int = 0,
     progress: Callable[[Stage], object] | None = None,
     rays: str | None = None,
+    known: PathLike | None = None,
+    topography: PathLike | None = None,
 ) -> Tomogram:
-    """Invert crosswell, VSP or surface refraction picks for velocity and its deviation.
+    """Invert crosswell, VSP or surface refraction picks for velocity and its standard deviation.
 
-    Several explanations of the picks are weighed by their evidence, alone and together: a smooth
-    or a layered earth, a time zero, delays at the sensors, anisotropy, and heavy-tailed errors.
-    The result's ``findings`` say which were adopted, and its ``choices`` how the rest was set.
+    Several models are fitted and compared by their evidence: smooth or layered ground, with or
+    without a time zero, delays at the sensors, and anisotropy. The result's ``findings`` say what
+    the picks show, and its ``choices`` say how each setting was chosen.
 
     Parameters
     ----------
@@ -71,36 +68,40 @@ def invert(
     order : {0, 1, 2}, optional
         Of the penalty. By default the more probable of 1 and 2, and 1 for a surface survey.
     rule : str, optional
-        See `Tikhonov.choose`. By default robust GCV, held within a factor of 2 of the evidence's λ.
-        A surface survey has far fewer picks than cells, which makes cross-validation erratic, so
-        it takes the evidence's λ.
+        See `Tikhonov.choose`. By default λ is the one with the greatest evidence.
     lam : float, optional
         A fixed λ, without unit: the picks' variance, in units of their stated errors (or of 1% of
         the median time), over the variance of the logarithm of velocity.
     bounds : (float, float), optional
         Lowest and highest velocity.
-    start : float, (float, float), array_like or Tomogram, optional
+    start : float, (float, float), array_like, path or Tomogram, optional
         The starting model, to which the penalty also pulls: one velocity, those at the top and the
-        bottom, one for each cell, or an earlier result, in any units. By default a profile fitted
-        to the picks.
+        bottom, one for each cell, a file of depths and velocities, or an earlier result in any
+        units. By default a profile fitted to the picks.
     model : {"smooth", "layers"}, optional
         By default a refraction line gets the more probable, unless ``order``, ``rule``, ``lam`` or
-        ``start`` is given: those describe a smooth earth.
+        ``start`` is given: those describe a smooth model.
     interfaces : {1, 2, 3}, optional
-        Asks for a layered earth with this many. By default the most probable number.
+        Asks for a layered model with this many. By default the most probable number.
     time_zero, anisotropy, source_delays, receiver_delays : bool, optional
         Force or forbid a time added to every pick, uniform elliptical anisotropy, and a time added
         by each source or receiver. By default each is adopted if the picks support it.
     robust : bool, optional
-        Force or forbid heavy-tailed errors, which take the weight from picks far from the rest.
+        Force or forbid a misfit that gives little weight to picks with very large residuals.
     edges : bool
-        For a smooth earth, use a penalty of order 1 that preserves sharp contrasts.
+        For a smooth model, use a penalty of order 1 that preserves sharp contrasts.
     seed : int
-        For any random estimates. The present method needs none.
+        For the random ensemble from which a layered model takes its standard deviations.
     progress : callable, optional
         Called at each stage with a `Stage`, which is a line of text.
     rays : str, optional
         Another name for ``method``.
+    known : path, optional
+        A table of ``x``, ``z`` and either ``velocity`` or ``interface`` (its number from the top),
+        with an optional ``std``. The model is fitted to these values as well as to the picks.
+    topography : path, optional
+        A table of x and the elevation of the ground. In these files a heading may state a unit.
+        Without one, lengths are in the picks' unit and velocities in ``picks.velocity_unit``.
 
     Returns
     -------
@@ -126,66 +127,43 @@ def invert(
         seed=seed,
     )
     options.check(picks)
+    if topography is not None:
+        picks = with_topography(picks, topography)
     layout = find_layout(picks)
+    if known is not None:
+        options = replace(options, known=read_known(known, picks, layout))
+    misplaced = misplaced_shots(picks, layout.spacing)
+    trusted = picks
+    if misplaced:
+        trusted = picks.subset(~np.any([shot.rows for shot in misplaced], axis=0))
     # On matrices this small, BLAS threads gain little, and on a busy machine they cost tenfold.
     with threadpool_limits(1, user_api="blas"):
-        found = _explanations(picks, layout, options, reporter(progress))
-        return assemble(found, layout, options)
+        found = _candidates(trusted, layout, options, reporter(progress))
+        return assemble(found, picks, misplaced, options)
 
 
-def _smooth_problem(
-    picks: Picks, layout: Layout, options: Options
-) -> tuple[Problem[SmoothEarth], float]:
-    """Lay the grid and the starting model. Also return a first estimate of the time zero."""
-    terms = Terms(picks, layout.on_surface, options.terms)
-    profile = fit_profile(picks, layout, "time_zero" in terms.names)
-    grid = lay_grid(layout, len(picks), profile.depth, options.cell_size)
-    depth = layout.depth(*grid.centres())
-    start, trends = profile.velocity(depth), profile.trends(depth.ravel())
-    if options.start is not None:
-        start = checked_start(picks, given_start(options.start, picks, grid, depth))
-        trends = np.ones((1, grid.size))
-    bounds = None
-    if options.bounds is not None:
-        bounds = checked_bounds(picks, options.bounds, None if options.start is None else start)
-        margin = 0.05 * min(bounds[1] - bounds[0], bounds[0])
-        start = np.clip(start, bounds[0] + margin, bounds[1] - margin)
-    rays = tracing(options.method or "eikonal", layout, grid)
-    order = 1 if options.order is None else options.order
-    earth = SmoothEarth(grid, rays, start.ravel(), trends, bounds, order, profile.price)
-    return Problem(picks, earth, terms, options.edges or order == 0), profile.time_zero
-
-
-def _explanations(
+def _candidates(
     picks: Picks, layout: Layout, options: Options, say: Callable[[Stage], object]
-) -> list[Explanation]:
-    """Fit every kind of earth that the options allow, and return the fits, best first."""
-    counts, numbers = options.interface_counts(layout), count(1)
-    problem, time_zero = _smooth_problem(picks, layout, options)
+) -> list[Candidate]:
+    """Fit the candidates that the options allow, and finish the best, which is put first."""
+    numbers = count(1)
 
-    def report(earth: str, step: Step) -> None:
-        number, misfit = next(numbers), f"RMS misfit {step.rms:.3g} {picks.time_unit}"
-        say(Stage(f"Iteration {number}: {earth}, {misfit}", number))
+    def report(medium: str, step: Step) -> None:
+        number = next(numbers)
+        misfit = f"RMS misfit {step.rms:.3g} {picks.time_unit}"
+        say(Stage(f"Iteration {number}: {medium}, {misfit}", number))
 
+    starts = smooth_starts(picks, layout, options)
     say(Stage(f"Inverting {len(picks):,} picks"))
-    found: list[Explanation] = []
-    whole = problem
-    if counts and len(picks) > 2 * _SAMPLE:  # Most of the earths that are tried will lose.
-        problem = whole.sample(_SAMPLE)
-    if not options.wants_layers:
-        found += explain_smoothly(problem, time_zero, layout, options, report)
-    if counts:
-        rival = found[0].score if found else -np.inf
-        found += explain_by_layers(problem, rival, layout, options, report)
+    found = Search(options, report).run(starts)
     if not found:
         raise InputError(
-            "the time-distance curves do not show that many branches of rising velocity, so "
-            "no layers can be fitted. Ask for fewer with `interfaces`, or use `model='smooth'`."
+            "the time-distance curves do not show enough branches of rising velocity for these "
+            "layers. Ask for fewer interfaces, or use `model='smooth'`."
         )
-    found = best_first(found)
-    if problem is not whole:
-        found = with_all_picks(found, whole, options, report)
-    if isinstance(found[0].fit.problem.earth, SmoothEarth):
-        rule = options.rule or ("evidence" if layout.on_surface else DEFAULT_RULE)
-        found[0] = regularized(found[0], rule, options, report)
-    return found
+    fit = found[0].fit
+    if options.robust is None and np.abs(fit.scaled_residuals).max() < FAR_OUT:
+        fit = iterate(replace(fit, robust=False), report, 0.01)
+    if isinstance(fit.problem.medium, SmoothMedium):
+        fit = regularize(fit, options, report)
+    return [replace(found[0], fit=fit), *found[1:]]

@@ -1,11 +1,12 @@
 """The evidence of a linear problem, and the hyperparameters under which it is greatest.
 
-The data are b = Xu + e, with independent errors eᵢ ~ N(0, σ²) and unknowns uₖ ~ N(0, sₖ²). With
-S = diag(s) and H = I + SXᵀXS/σ², integrating u out leaves (MacKay 1992)
+The data are b = Xu + e. The errors e are independent, with the standard deviation σ_d, and the
+unknowns u are independent, with the prior standard deviations on the diagonal of S. With
+A = I + SXᵀXS/σ_d², integrating over u gives the evidence (MacKay 1992):
 
-    −2 ln p(b) = n ln 2πσ² + ln det H + min(‖b − Xu‖²/σ² + ‖S⁻¹u‖²).
+    −2 ln p(b) = M ln 2πσ_d² + ln det A + min(‖b − Xu‖²/σ_d² + ‖S⁻¹u‖²).
 
-The last term rewards a fit. The determinant charges for the freedom that it took.
+The last term rewards a good fit. The determinant penalizes the freedom that the fit has used.
 """
 
 from collections.abc import Callable
@@ -21,13 +22,10 @@ from ... import _linalg
 from ..._checks import Array
 
 Indices = NDArray[np.intp]
+Hyper = dict[str, float]  # Hyperparameters by name. All are positive.
 
-# The log evidence that a term or an interface must earn. No prior is quite the earth's and no
-# forward model is exact, so clean picks lend a few units to anything.
-PRICE = 6.0
-TIE = 3.0  # Explanations whose scores differ by less cannot be told apart.
 _CLOSE_ENOUGH = 0.1  # In log evidence.
-_LONGEST_STEP = 1.5  # Hyperparameters are logarithms.
+_LONGEST_STEP = 1.5  # In the logarithm of a hyperparameter.
 
 
 class Normal(NamedTuple):
@@ -45,33 +43,33 @@ class Normal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The posterior of the unknowns, given their prior deviations s and the noise σ."""
+    """The posterior of the unknowns, given their prior standard deviations and that of the noise."""
 
     normal: Normal
-    spread: Array
+    prior_std: Array
     noise: float
 
     @cached_property
     def _root(self) -> Array:
-        scale = self.spread / self.noise
-        H = self.normal.matrix * scale
-        H *= scale[:, None]
-        H[np.diag_indices_from(H)] += 1
-        return _linalg.cholesky(H.T)
+        scale = self.prior_std / self.noise
+        A = self.normal.matrix * scale
+        A *= scale[:, None]
+        A[np.diag_indices_from(A)] += 1
+        return _linalg.cholesky(A.T)
 
     @cached_property
     def _whitened(self) -> Array:
-        side = self.normal.side * self.spread / self.noise**2
+        side = self.normal.side * self.prior_std / self.noise**2
         return linalg.cho_solve((self._root, True), side, check_finite=False)
 
     @property
     def mean(self) -> Array:
         """The most probable unknowns."""
-        return self.spread * self._whitened
+        return self.prior_std * self._whitened
 
     @property
     def log_det(self) -> float:
-        """The logarithm of det H."""
+        """The logarithm of det A."""
         return 2 * float(np.log(np.diag(self._root)).sum())
 
     @property
@@ -92,11 +90,11 @@ class Solution:
     @property
     def covariance_root(self) -> Array:
         """F such that FᵀF is the posterior covariance."""
-        return self._inverse_root * self.spread
+        return self._inverse_root * self.prior_std
 
     @cached_property
     def _resolution(self) -> Array:
-        """I − H⁻¹."""
+        """I − A⁻¹."""
         R = -(self._inverse_root.T @ self._inverse_root)
         R[np.diag_indices_from(R)] += 1
         return R
@@ -104,85 +102,116 @@ class Solution:
     @property
     def dof(self) -> float:
         """The number of unknowns that the data fix."""
-        return len(self.spread) - float(np.sum(self._inverse_root**2))
+        return len(self.prior_std) - float(np.sum(self._inverse_root**2))
 
-    def slopes(self, by_spread: Array) -> tuple[Array, Array]:
+    def gradient_and_information(self, by_std: Array) -> tuple[Array, Array]:
         """Return the gradient of the log evidence and its Fisher information.
 
-        They are with respect to ln σ, and then to parameters by which ln s has these derivatives.
+        They are with respect to ln σ, and then to parameters by which ln S has these derivatives.
         """
-        resolved, squares = np.diag(self._resolution), self._resolution**2
+        resolved = np.diag(self._resolution)
+        squares = self._resolution**2
         left = self.normal.n_data - resolved.sum()
         misfit = self.objective - self._whitened @ self._whitened
-        gradient = np.r_[misfit - left, (self._whitened**2 - resolved) @ by_spread]
+        gradient = np.r_[misfit - left, (self._whitened**2 - resolved) @ by_std]
         shared = resolved - squares.sum(axis=0)
-        cross = (shared @ by_spread)[None]
-        blocks = [[left - shared.sum(), cross], [cross.T, by_spread.T @ squares @ by_spread]]
+        cross = (shared @ by_std)[None]
+        blocks = [[left - shared.sum(), cross], [cross.T, by_std.T @ squares @ by_std]]
         return gradient, 2 * np.block(blocks)
 
 
 class Hyperprior(NamedTuple):
-    """What is believed of a hyperparameter beforehand: a Gaussian, cut off at two limits."""
+    """The prior of a hyperparameter: log-normal, and cut off at two limits."""
 
-    centre: float
-    width: float
+    typical: float
     low: float
     high: float
+    log_std: float = 2.0
 
-    @classmethod
-    def around(cls, typical: float, low: float, high: float, width: float = 2.0) -> "Hyperprior":
-        """Describe the logarithm of a positive quantity."""
-        return cls(np.log(np.clip(typical, low, high)), width, np.log(low), np.log(high))
+    def clip(self, value: float) -> float:
+        """Bring a value within the limits."""
+        return float(min(max(value, self.low), self.high))
 
 
 class Peak(NamedTuple):
-    """The most probable hyperparameters, of which the first is ln σ."""
+    """The most probable hyperparameters, and the solution under them."""
 
-    hyper: Array
+    hyper: Hyper
     solution: Solution
-    log_evidence: float  # Less what the hyperpriors charge.
+    log_evidence: float  # Less the penalty of the hyperpriors.
 
 
-def surprise(hyper: Array, hyperpriors: list[Hyperprior]) -> float:
-    """Return what the hyperpriors take from the log evidence."""
-    centre, width = np.transpose(hyperpriors)[:2]
-    return float(np.sum(((hyper - centre) / width) ** 2)) / 2
+def typical_values(hyperpriors: dict[str, Hyperprior]) -> Hyper:
+    """Return the value from which the search for each hyperparameter starts."""
+    return {name: prior.clip(prior.typical) for name, prior in hyperpriors.items()}
 
 
-def maximize(
+def hyperprior_penalty(hyper: Hyper, hyperpriors: dict[str, Hyperprior]) -> float:
+    """Return the negative logarithm of the hyperpriors, which is zero at the typical values."""
+    distances = [np.log(hyper[name] / p.typical) / p.log_std for name, p in hyperpriors.items()]
+    return float(np.sum(np.square(distances))) / 2
+
+
+def scoring_step(
+    hyper: Hyper, hyperpriors: dict[str, Hyperprior], gradient: Array, information: Array
+) -> tuple[Array, float]:
+    """Return a step of Fisher scoring in the logarithms, and the gain that it promises.
+
+    The gradient and the information are those of the log likelihood, in the order of
+    ``hyperpriors``. The first hyperparameter is the standard deviation of the noise.
+    """
+    typical, low, high, log_std = np.transpose(list(hyperpriors.values()))
+    here = np.array([hyper[name] for name in hyperpriors])
+    gradient = gradient - np.log(here / typical) / log_std**2
+    information = information + np.diag(log_std**-2)
+    free = np.where(gradient > 0, here < 0.999 * high, here > 1.001 * low)
+    step = np.zeros_like(here)
+    step[free] = _linalg.lstsq(information[free][:, free], gradient[free])
+    promised = float(gradient @ step) / 2
+    if step[0] > 0:  # Far below the peak the gradient grows as 1/σ_d², and the step overshoots.
+        step *= np.log1p(2 * step[0]) / (2 * step[0])
+    return step / max(np.abs(step).max() / _LONGEST_STEP, 1), promised
+
+
+def stepped(hyper: Hyper, hyperpriors: dict[str, Hyperprior], step: Array) -> Hyper:
+    """Add a step to the logarithms of some hyperparameters, within their limits."""
+    moved = dict(hyper)
+    for (name, prior), change in zip(hyperpriors.items(), step, strict=True):
+        moved[name] = prior.clip(hyper[name] * np.exp(change))
+    return moved
+
+
+def maximize_evidence(
     normal: Normal,
-    spread: Callable[[Array], Array],
-    hyperpriors: list[Hyperprior],
-    start: Array,
+    prior_std: Callable[[Hyper], Array],
+    hyperpriors: dict[str, Hyperprior],
+    start: Hyper,
     steps: int = 12,
 ) -> Peak:
-    """Climb the evidence by Fisher scoring. ``spread`` gives s from the hyperparameters.
+    """Find the most probable values of the hyperparameters that ``hyperpriors`` names.
 
-    From the peak of a similar problem this takes one to three factorizations, where a quasi-Newton
-    search takes ten.
+    The first of them is "noise". Any others in ``start`` stay as they are. From the peak of a
+    similar problem, Fisher scoring needs one to three factorizations, and a quasi-Newton search ten.
     """
-    centre, width, low, high = np.transpose(hyperpriors)
 
-    def at(hyper: Array) -> Peak:
-        solution = Solution(normal, spread(hyper), float(np.exp(hyper[0])))
-        return Peak(hyper, solution, solution.log_evidence - surprise(hyper, hyperpriors))
+    def evaluate(hyper: Hyper) -> Peak:
+        solution = Solution(normal, prior_std(hyper), hyper["noise"])
+        return Peak(hyper, solution, solution.log_evidence - hyperprior_penalty(hyper, hyperpriors))
 
-    best = at(np.clip(start, low, high))
+    best = evaluate(stepped(start, hyperpriors, np.zeros(len(hyperpriors))))
     for _ in range(steps):
-        here, nudges = best.hyper, 1e-5 * np.eye(len(start))[1:]
-        ratios = np.transpose([spread(here + nudge) / best.solution.spread for nudge in nudges])
-        gradient, fisher = best.solution.slopes(np.log(ratios) / 1e-5)
-        gradient, fisher = gradient - (here - centre) / width**2, fisher + np.diag(width**-2)
-        free = np.where(gradient > 0, here < high - 1e-3, here > low + 1e-3)
-        step = np.zeros_like(here)
-        step[free] = _linalg.lstsq(fisher[free][:, free], gradient[free])
-        if gradient @ step / 2 < _CLOSE_ENOUGH:
+        last = best
+        nudged = [last.hyper | {name: last.hyper[name] * (1 + 1e-5)} for name in hyperpriors]
+        ratios = [prior_std(hyper) / last.solution.prior_std for hyper in nudged[1:]]
+        slopes = last.solution.gradient_and_information(np.log(ratios).T / 1e-5)
+        step, promised = scoring_step(last.hyper, hyperpriors, *slopes)
+        if promised < _CLOSE_ENOUGH:
             break
-        if step[0] > 0:  # Far below the peak the gradient grows as 1/σ², and overshoots.
-            step *= np.log1p(2 * step[0]) / (2 * step[0])
-        step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
-        trials = (at(np.clip(here + share * step, low, high)) for share in (1, 0.3, 0.1))
-        last, best = best, next((t for t in trials if t.log_evidence > best.log_evidence), best)
+        for share in (1, 0.3, 0.1):
+            trial = evaluate(stepped(last.hyper, hyperpriors, share * step))
+            if trial.log_evidence > last.log_evidence:
+                best = trial
+                break
         if best.log_evidence < last.log_evidence + _CLOSE_ENOUGH / 2:
             break
     return best

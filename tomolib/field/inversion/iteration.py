@@ -1,7 +1,7 @@
-"""The steps of the automatic inversion: linearize, choose the prior, and move.
+"""The steps of the automatic inversion: linearize, choose the noise and the prior, and move.
 
-Early residuals are mostly error of linearization, which the evidence takes for signal. So λ is
-cooled: until the picks are fitted, their present misfit stands for the noise.
+Early residuals are mostly errors of linearization, which the evidence would take for signal. So λ
+is cooled: until the picks are fitted, their present misfit is used in place of the noise.
 """
 
 from collections.abc import Callable
@@ -14,41 +14,48 @@ import numpy as np
 from ..._checks import Array
 from ...inverse import Choice
 from ...tomography.loop import Proposal, descend
-from .evidence import Hyperprior
-from .problem import Earth, Linear, Point, Problem
+from .evidence import Hyper, Solution, typical_values
+from .noise import Whitening, robust_std
+from .problem import Linear, Medium, Point, Problem
 from .tomogram import Step
 
-_OUTLIER = 3.0  # In standard deviations: from here on the robust misfit lowers a pick's weight.
-_LONGEST_STEP = 0.7  # In the logarithm of velocity: a factor of two.
+LONGEST_STEP = 0.7  # In the logarithm of velocity: a factor of two.
+_FULL_WEIGHT = 3.0  # In standard deviations. Beyond it, the robust misfit lowers a pick's weight.
+FAR_OUT = 5.0  # In standard deviations. A pick beyond it is reported as an outlier.
 _MOST_FITTED = 0.75  # Degrees of freedom for each pick.
-_FORWARD_ERROR = 1e-3  # Of the median time. So small a residual makes no pick an outlier.
-_HALVINGS = 4
-_STALLED = 0.5  # It has stalled, not converged, if the linear problem promised a share this large.
 
-Report = Callable[[str, Step], object]  # Given the earth's name and a finished step.
+Report = Callable[[str, Step], object]  # It is given the medium's name and a finished step.
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(Generic[Earth]):
-    """Where the inversion for one kind of earth stands."""
+class Fit(Generic[Medium]):
+    """The state of the inversion for one medium and one set of terms."""
 
-    problem: Problem[Earth]
+    problem: Problem[Medium]
     point: Point
-    hyper: Array
-    free: np.ndarray  # Flags the unknowns that may vary. The others are zero.
+    hyper: Hyper
     robust: bool
-    dof: float = 0.0
-    slack: float = 0.0  # The log evidence that the last linear problems promised in vain.
+    dof: float = 0.0  # The number of unknowns that the picks determine.
     last: Linear | None = None
     history: tuple[Step, ...] = ()
     stop_reason: str = "converged"
     choice: Choice | None = None
 
     @classmethod
-    def at(cls, problem: Problem[Earth], model: Array, robust: bool) -> "Fit[Earth]":
-        """Start from a model, with every unknown free."""
-        hyper = np.array([belief.centre for belief in problem.hyperpriors])
-        return cls(problem, problem.forward(model), hyper, np.ones(len(model), bool), robust)
+    def at(cls, problem: Problem[Medium], robust: bool, time_zero: float = 0.0) -> "Fit[Medium]":
+        """Start from the medium's own starting model."""
+        model = np.r_[np.zeros(problem.medium.size), time_zero * problem.terms.flags("time_zero")]
+        return cls(problem, problem.forward(model), typical_values(problem.hyperpriors), robust)
+
+    def moved_to(self, problem: Problem[Medium]) -> "Fit[Medium]":
+        """Start a problem with other picks or terms from where this fit stands."""
+        model = problem.carried_over(self.problem, self.point.model)
+        hyper = typical_values(problem.hyperpriors) | self.hyper
+        return replace(self, problem=problem, point=problem.forward(model), hyper=hyper, last=None)
+
+    def with_terms(self, names: frozenset[str]) -> "Fit[Medium]":
+        """Start a fit with other terms from where this one stands."""
+        return self.moved_to(replace(self.problem, term_names=names))
 
     @property
     def linear(self) -> Linear:
@@ -57,41 +64,67 @@ class Fit(Generic[Earth]):
         return self.last
 
     @property
+    def unknowns(self) -> Array:
+        """The unknowns of the medium."""
+        return self.problem.split(self.point.model)[0]
+
+    @property
+    def term_values(self) -> Array:
+        """The unknowns of the terms."""
+        return self.problem.split(self.point.model)[1]
+
+    @property
     def noise(self) -> float:
-        """The most probable deviation of a pick, in units of its stated error."""
-        return float(np.exp(self.hyper[0]))
+        """The most probable standard deviation of a typical pick, in units of its stated error."""
+        return self.hyper["noise"]
+
+    @property
+    def noise_reached(self) -> float:
+        """The noise, or the misfit if the steps have ended before they came down to the noise."""
+        if self.stop_reason == "converged":
+            return self.noise
+        return max(self.noise, _rms(self.linear.whitening(self.point.residuals)))
 
     @property
     def likeliest_lam(self) -> float:
-        """The evidence's λ: the noise's variance over the earth's."""
-        return float(np.exp(2 * (self.hyper[0] - self.hyper[1])))
+        """The λ of the evidence: the variance of the noise over that of a smooth medium."""
+        return (self.noise / self.hyper.get("model_std", 1.0)) ** 2
 
     @property
     def scaled_residuals(self) -> Array:
-        """Each residual over a robust estimate of the good picks' deviation."""
-        residuals = self.point.residuals / self.problem.errors
-        kept = max(1 - self.dof / len(residuals), 0.05)
-        spread = 1.4826 * np.median(np.abs(residuals)) / np.sqrt(kept)
-        floor = _FORWARD_ERROR * np.median(self.problem.picks.times / self.problem.errors)
-        return self.point.rays.linked * residuals / max(spread, self.noise / 2, floor)
+        """Each residual, divided by a robust estimate of a good pick's standard deviation."""
+        relative_std = self.problem.noise_model.relative_std(self.hyper)
+        residuals = self.point.residuals / relative_std
+        unfitted = max(1 - self.dof / len(residuals), 0.05)
+        # The rays themselves may be wrong by a thousandth of a time, so that makes no outlier.
+        floor = 1e-3 * np.median(self.problem.picks.times / relative_std)
+        scale = max(robust_std(residuals) / np.sqrt(unfitted), self.noise / 2, floor)
+        return self.point.rays.linked * residuals / scale
 
-    def weights(self) -> Array:
-        """Return the weight of each pick."""
-        weights = self.point.rays.linked / self.problem.errors
-        if not self.robust or not self.history:  # At first, a late shot looks like many mispicks.
-            return weights
-        # Falling as the square, the weight takes all pull from a pick that is far out.
-        return weights * (_OUTLIER / np.maximum(np.abs(self.scaled_residuals), _OUTLIER)) ** 2
+    def whitening(self) -> Whitening:
+        """Return W for the next step."""
+        weights = 1.0 * self.point.rays.linked
+        if self.robust and self.last is not None:  # At first, a late shot looks like mispicks.
+            # A weight that falls as the square takes all influence from a pick that is far out.
+            weights *= (_FULL_WEIGHT / np.maximum(np.abs(self.scaled_residuals), _FULL_WEIGHT)) ** 2
+        return self.problem.noise_model.whitening(self.hyper, weights)
 
-    def moved(self, model: Array) -> "Fit[Earth]":
-        """Move to a model, or as near as the free unknowns allow."""
-        model = model * self.free
-        same = np.array_equal(model, self.point.model)
-        return self if same else replace(self, point=self.problem.forward(model))
+    @property
+    def outlier_penalty(self) -> float:
+        """What the picks of low weight take from the log likelihood, beyond their whitened misfit.
+
+        The weights are those of a misfit that is r²/2 up to `_FULL_WEIGHT` and then levels off.
+        """
+        weights = self.linear.whitening.weights
+        return float(_FULL_WEIGHT**2 * np.sum(1 - weights))
+
+    def posterior(self) -> Solution:
+        """Return the posterior of the unknowns in ``linear.index``."""
+        return self.linear.solve(self.problem.prior_std(self.hyper), self.noise_reached)
 
 
 class Penalty(Protocol):
-    """What is added to the weighted misfit in one step."""
+    """What is added to the whitened misfit in one step."""
 
     @property
     def lam(self) -> float:
@@ -106,7 +139,7 @@ class Penalty(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class PriorPenalty:
-    """Each unknown over its prior deviation, squared, and weighted so that λ is the earth's."""
+    """The sum of the squared unknowns, each divided by its prior variance, with the weight λ."""
 
     fit: Fit
     lam: float
@@ -119,88 +152,110 @@ class PriorPenalty:
 
     def __call__(self, model: Array) -> float:
         """Return the penalty's value."""
-        return self.noise**2 * float(np.sum((model / self.fit.problem.spread(self.fit.hyper)) ** 2))
+        prior_std = self.fit.problem.prior_std(self.fit.hyper)
+        return self.noise**2 * float(np.sum((model / prior_std) ** 2))
 
     def minimizer(self) -> Array:
-        """Solve the linear problem."""
-        fit, model = self.fit, np.zeros(len(self.fit.free))
-        index, solution = fit.linear.solve(fit.free, fit.problem.spread(fit.hyper), self.noise)
-        if (
-            self.damping
-        ):  # Levenberg and Marquardt's pull to the present point, in the prior's norm.
-            pull = self.damping * self.noise**2 * fit.point.model[index] / solution.spread**2
-            normal = solution.normal._replace(side=solution.normal.side + pull)
-            solution = replace(
-                solution, normal=normal, noise=self.noise * np.sqrt(1 + self.damping)
-            )
-        model[index] = solution.mean
+        """Solve the linear problem, with Levenberg and Marquardt's pull to the present point."""
+        fit = self.fit
+        index, normal = fit.linear.index, fit.linear.normal
+        prior_std = fit.problem.prior_std(fit.hyper)[index]
+        pull = self.damping * self.noise**2 * fit.point.model[index] / prior_std**2
+        damped = normal._replace(side=normal.side + pull)
+        model = np.zeros_like(fit.point.model)
+        model[index] = Solution(damped, prior_std, self.noise * np.sqrt(1 + self.damping)).mean
         return model
 
 
-def tuned(fit: Fit[Earth], steps: int, beliefs: list[Hyperprior] | None = None) -> Fit[Earth]:
-    """Climb toward the most probable hyperparameters of the last linear problem.
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
-    With fewer picks than unknowns the evidence can favour fitting every pick, noise and all. So
-    enough of them are left unfitted to measure their scatter.
+
+def tuned(
+    fit: Fit[Medium], steps: int, fixed: tuple[str, ...] = ()
+) -> tuple[Fit[Medium], Solution]:
+    """Move toward the most probable prior and size of the noise, for the last linear problem.
+
+    With fewer picks than unknowns, the evidence can favour a model that fits every pick and its
+    noise. So enough degrees of freedom are left to measure the scatter.
     """
-    hyper, solution, _ = fit.problem.climb(fit.linear, fit.free, fit.hyper, steps, beliefs)
+    hyper, solution, _ = fit.problem.most_probable(fit.linear, fit.hyper, steps, fixed)
     while solution.dof > _MOST_FITTED * solution.normal.n_data:
         solution = replace(solution, noise=1.3 * solution.noise)
-    return replace(fit, hyper=np.r_[np.log(solution.noise), hyper[1:]], dof=solution.dof)
+    return replace(fit, hyper=hyper | {"noise": solution.noise}, dof=solution.dof), solution
+
+
+def _better_noise(fit: Fit, solution: Solution) -> tuple[Hyper, float]:
+    """Estimate how the noise grows and is shared, from the last linear problem."""
+    linear = fit.linear
+    X = linear.X[:, : linear.n_leading]
+    residuals = linear.b - X @ solution.mean
+    influence_root = X @ solution.covariance_root.T / solution.noise
+    return fit.problem.noise_model.estimate(fit.hyper, linear.whitening, residuals, influence_root)
 
 
 def iterate(
-    fit: Fit[Earth],
+    fit: Fit[Medium],
     report: Report,
     least_gain: float,
-    penalize: Callable[[Fit[Earth]], Penalty] | None = None,
+    penalize: Callable[[Fit[Medium]], Penalty] | None = None,
     most: int = 20,
-) -> Fit[Earth]:
-    """Take steps until one lowers the objective by less than the share ``least_gain``.
+) -> Fit[Medium]:
+    """Take steps until one lowers the objective by less than the fraction ``least_gain``.
 
-    By default the penalty is the most probable prior, chosen again at every step.
+    By default the penalty is the most probable prior. It and the noise are then chosen again at
+    every step.
     """
-    problem, lam, before, promised = fit.problem, 0.0, 0.0, 0.0
-    damping, shortfall = 0.0, [0.0]
+    problem = fit.problem
+    lam = before = promised = damping = 0.0
+    better_hyper = None  # A noise model that is clearly better than that of the last step.
 
     def propose(here: Point) -> Proposal[Point]:
-        nonlocal fit, lam, before, promised
-        weights = fit.weights()
-        misfit = float(np.sum((weights * here.residuals) ** 2))
-        fit = replace(fit, last=(linear := problem.linearize(here, weights, fit.hyper)))
+        nonlocal fit, lam, before, promised, better_hyper
+        fit = replace(fit, hyper=better_hyper or fit.hyper)
+        better_hyper = None
+        whitening = fit.whitening()
+        misfit = _rms(whitening(here.residuals))
+        noise = max(misfit, fit.noise)
+        linear = problem.linearize(here, whitening, fit.hyper, noise)
+        fit = replace(fit, last=linear)
         if penalize is None:
-            fit = tuned(fit, 2 if fit.history else 6)
-            cooling = max(misfit / linear.normal.n_data / fit.noise**2, 1)
+            fit, solution = tuned(fit, 2 if fit.history else 6)
+            cooling = max(misfit / fit.noise, 1) ** 2
             penalty: Penalty = PriorPenalty(fit, fit.likeliest_lam * cooling, damping)
+            if cooling < 2:  # Before that, the residuals do not show the noise.
+                hyper, gain = _better_noise(fit, solution)
+                better_hyper = hyper if gain > 1 else None
         else:
             penalty = penalize(fit)
 
         def objective(point: Point) -> float:
-            residuals = (weights * point.residuals)[point.rays.linked]
-            misfit = linear.normal.n_data * np.mean(residuals**2) if residuals.size else np.inf
-            return misfit + penalty(point.model)
+            # A pick whose ray is lost counts as an average one.
+            linked = point.rays.linked[whitening.weights > 0].mean()
+            if linked == 0:
+                return np.inf
+            of_picks = np.sum(whitening(point.residuals * point.rays.linked) ** 2) / linked
+            return of_picks + noise**2 * np.sum(point.other_residuals**2) + penalty(point.model)
 
-        target, lam, before = penalty.minimizer(), penalty.lam, objective(here)
+        target = penalty.minimizer()
+        lam, before = penalty.lam, objective(here)
         left = np.sum((linear.b - linear.X @ target[linear.index]) ** 2)
         promised = before - left - penalty(target)
-        distance = problem.earth.distance(problem.split(target - here.model)[0])
-        shares = _LONGEST_STEP / max(distance, _LONGEST_STEP) / 2.0 ** np.arange(_HALVINGS + 1)
-        # No step is worth tracing that could not gain enough to go on.
+        length = problem.medium.step_length(problem.split(target - here.model)[0])
+        shares = LONGEST_STEP / max(length, LONGEST_STEP) / 2.0 ** np.arange(5)
+        # A step is not worth tracing if it could not gain enough to go on.
         shares = shares[: 1 + np.count_nonzero(promised * shares > least_gain * before)]
-
         return Proposal(target, shares, lambda trial: before - objective(trial), promised / 2)
 
     steps = descend(fit.point, problem.forward, propose, best_share=True)
     for here, share, gain in islice(steps, most):
         wanted = fit.likeliest_lam if penalize is None else lam
-        step = Step(lam, wanted, float(np.sqrt(np.mean(here.residuals**2))), share)
-        shortfall.append((promised - gain) * fit.likeliest_lam / max(lam, fit.likeliest_lam))
-        slack = max(0, *shortfall[-2:]) / (2 * fit.noise**2)
-        fit = replace(fit, point=here, history=(*fit.history, step), slack=slack)
+        step = Step(lam, wanted, _rms(here.residuals), share)
+        fit = replace(fit, point=here, history=(*fit.history, step))
         damping = damping / 3 if share == 1 else 4 * max(damping, 1)
-        report(problem.earth.name, step)
-        floor = 1e-3 * len(here.residuals) * fit.noise**2  # Exact picks leave nothing to share.
-        if gain <= least_gain * before + floor and len(fit.history) > 1:
-            stalled = promised > _STALLED * before + 100 * floor
-            return replace(fit, stop_reason="stalled" if stalled else "converged")
+        report(problem.medium.name, step)
+        floor = 1e-3 * len(here.residuals) * fit.noise**2  # For picks that are fitted exactly.
+        if gain <= least_gain * before + floor and len(fit.history) > 1 and not better_hyper:
+            has_stalled = promised > before / 2 + 100 * floor
+            return replace(fit, stop_reason="stalled" if has_stalled else "converged")
     return replace(fit, stop_reason="iteration limit")

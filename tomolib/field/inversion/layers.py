@@ -1,30 +1,32 @@
-"""The layered earth of a refraction line: interfaces and velocities that vary along it.
+"""The layered medium of a refraction line, whose interfaces and velocities vary along the line.
 
-Each is a profile along the line: a flat start plus a sum of cosines. In layer k, at a depth h
-below the ground,
+At the distance ζ below its top, measured in units of its typical thickness, a layer has the velocity
 
-    ln v = aₖ(x) + gₖ (h − hₖ) / Hₖ,
+    v = v₀(x) (1 + g ζᵖ).
 
-where hₖ and Hₖ are the top and the thickness of the flat layer that it started from.
+The gradient g is the fraction by which the velocity rises through the layer. The exponent p is
+unknown in the top layer, since soil becomes compact fastest near the surface, and is 1 below it.
+The unknowns describe the logarithms of the depths, of v₀, of g and of p, so that all stay positive.
 """
 
-import copy
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from ..._checks import Array
 from ...grid import Grid
 from ...rays.ground import ground_depth
-from .evidence import PRICE, Hyperprior, Indices
+from .evidence import Hyper, Hyperprior, Indices
+from .known import Known
 from .layout import Layout
+from .profiles import LineModes
 
-_GRADIENT = 0.3  # Prior deviation of g.
-_MOST_COSINES = 60
-# First arrivals hardly show a weak gradient within a layer. It leaves this share of doubt in the
-# layer's velocity and in the depth of its base.
-_UNSEEN_VELOCITY, _UNSEEN_DEPTH = 0.04, 0.05
+# The median of each, and the standard deviation of its logarithm.
+GRADIENT_PRIOR = (0.15, 1.2)
+EXPONENT_PRIOR = (0.85, 0.3)
 
 
 class Interface(NamedTuple):
@@ -42,178 +44,221 @@ class Interface(NamedTuple):
 
 
 class FlatLayers(NamedTuple):
-    """The depth of each interface below the ground, each layer's velocity, and a time zero."""
+    """The depth of each interface below the ground, the velocity of each layer, and a time zero."""
 
     depths: Array
     velocities: Array
     time_zero: float
 
 
-class LayeredEarth:
-    """The unknowns make the profiles: the interfaces' depths, then each a, then each g.
+class Profiles(NamedTuple):
+    """The layers in each column of cells. Each field has a row for each interface or layer."""
 
-    The hyperparameters are the logarithms of how much each depth and each a varies, and of the
-    correlation lengths of the depths and of the velocities; then the order of the depths' prior.
-    """
+    log_depth: Array
+    relief: Array  # An interface may follow the ground, as weathering does, or not, like water.
+    log_velocity: Array
+    log_gradient: Array
+    log_exponent: Array
 
-    def __init__(
-        self,
-        grid: Grid,
-        layout: Layout,
-        flat: FlatLayers,
-        bounds: tuple[float, float] | None,
-    ) -> None:
-        assert layout.ground is not None
-        self.grid, self.layout, self.flat, self.count = grid, layout, flat, len(flat.depths)
-        self.name = f"{self.count + 1} layers"
-        self.price = PRICE * (self.count - 1)
-        self.tracing: dict[str, Any] = {"method": "eikonal"}
-        if layout.has_relief:
-            self.tracing["surface"] = layout.ground
-        self.limits = bounds or (flat.velocities[0] / 5, flat.velocities[-1] * 5)
-        self._ground = ground_depth(layout.ground, grid.x_centres)
-        self._tops = np.r_[0, flat.depths]
-        self._thickness = np.r_[np.diff(self._tops), layout.reach / 5]
-        self._start = np.r_[flat.depths, np.log(flat.velocities), np.zeros(self.count + 1)]
 
-        along = (np.arange(grid.nx) + 0.5) / grid.nx
-        n = int(np.clip(grid.width / layout.spacing, 2, min(_MOST_COSINES, grid.nx)))
-        self._wavenumbers = np.pi * np.arange(1, n + 1) / grid.width
-        cosines = np.sqrt(2) * np.cos(np.outer(along * grid.width, self._wavenumbers))
-        level = np.ones((grid.nx, 1))
-        # An interface may follow the ground's relief, as weathering does, or not, like water.
-        relief = self._ground.mean() - self._ground
-        self._bases = [np.column_stack([level, relief, cosines])] * self.count
-        self._bases += [np.hstack([level, cosines])] * (self.count + 1) + [level] * (self.count + 1)
-        self._ends = np.cumsum([basis.shape[1] for basis in self._bases])
-        self.size = int(self._ends[-1])
-        self.gradients = np.arange(self.size - self.count - 1, self.size)
+@dataclass(frozen=True, eq=False)
+class LayeredMedium:
+    """The unknowns are the departures of the `Profiles` from flat layers, one row after another."""
 
-        length = Hyperprior.around(grid.width / 8, layout.spacing / 2, 2 * grid.width, 1.0)
-        self.hyperpriors = [
-            *(Hyperprior.around(0.2 * h, 1e-3 * h, h) for h in flat.depths),
-            *[Hyperprior.around(0.04, 1e-3, 0.4)] * (self.count + 1),
-            length,
-            length,
-            Hyperprior(2.0, 1.0, 1.0, 4.0),
-        ]
+    grid: Grid
+    layout: Layout
+    flat: FlatLayers
+    limits: tuple[float, float]  # The lowest and the highest velocity.
+    threshold: float  # The log odds against this medium before the picks are seen.
+    known: Known = field(default_factory=Known.nothing)
 
-    def with_top_gradient(self, gradient: float) -> "LayeredEarth":
-        """Return the same earth, but for the g from which the top layer's is counted."""
-        other = copy.copy(self)
-        other._start = self._start.copy()
-        other._start[2 * self.count + 1] = gradient
-        return other
+    @property
+    def count(self) -> int:
+        """The number of interfaces."""
+        return len(self.flat.depths)
 
-    def unevenness(self, unknowns: Array) -> float:
-        """Return the most that an interface departs from a plane: RMS, over its mean depth."""
-        x, depths = self.grid.x_centres - self.grid.x0, self._profiles(unknowns)[: self.count]
-        bumps = [np.std(h - np.polyval(np.polyfit(x, h, 1), x)) / abs(h.mean()) for h in depths]
-        return float(max(bumps))
+    @property
+    def name(self) -> str:
+        """The medium in words."""
+        return f"{self.count + 1} layers"
 
-    def spread(self, hyper: Array) -> Array:
-        """Return the prior deviation of each unknown."""
-        sizes, lengths = np.exp(hyper[:-3]), np.exp(hyper[-3:-1])
-        power = (1 + np.outer(lengths, self._wavenumbers) ** 2) ** -np.array([[hyper[-1]], [1.5]])
-        of_depth, of_velocity = np.sqrt(power / power.sum(axis=1, keepdims=True))
+    @property
+    def tracing(self) -> dict[str, Any]:
+        """The options of trace."""
+        if self.layout.has_relief:
+            return {"method": "eikonal", "surface": self.layout.ground}
+        return {"method": "eikonal"}
+
+    @cached_property
+    def ground(self) -> Array:
+        """The z of the ground in each column."""
+        assert self.layout.ground is not None
+        return ground_depth(self.layout.ground, self.grid.x_centres)
+
+    @cached_property
+    def _modes(self) -> LineModes:
+        x = self.layout.sensors[:, 0]
+        return LineModes(x.min(), np.ptp(x), self.layout.spacing)
+
+    @cached_property
+    def _bases(self) -> list[Array]:
+        """For each row of the profiles, the matrix that turns its unknowns into its values."""
+        assert self.layout.ground is not None
+        level = np.ones((self.grid.nx, 1))
+        varying = np.hstack([level, self._modes.at(self.grid.x_centres)])
+        height = self.layout.ground[:, 1].mean() - self.ground[:, None]
+        interfaces, layers = self.count, self.count + 1
+        depths = [varying] * interfaces + [height] * interfaces
+        return depths + [varying] * layers + [level] * layers + [level]
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return sum(basis.shape[1] for basis in self._bases)
+
+    @property
+    def hyperpriors(self) -> dict[str, Hyperprior]:
+        """The priors of how much ln(depth) and ln(v₀) vary along the line, and how smoothly."""
+        found = {f"depth_std_{k}": Hyperprior(0.2, 1e-3, 0.8) for k in range(self.count)}
+        found |= {f"velocity_std_{k}": Hyperprior(0.04, 1e-3, 0.4) for k in range(self.count + 1)}
+        found["depth_length"] = found["velocity_length"] = self._modes.length_hyperprior
+        found["depth_order"] = Hyperprior(2.0, 1.0, 4.0, 0.5)
+        return found
+
+    def prior_std(self, hyper: Hyper) -> Array:
+        """Return the prior standard deviation of each unknown."""
+        of_depth = self._modes.std(hyper["depth_length"], hyper["depth_order"])
+        of_velocity = self._modes.std(hyper["velocity_length"], 1.5)
+        mean_std, relief_std = 0.5, 0.7
         parts: list[Any] = []
-        for depth, size in zip(self.flat.depths, sizes, strict=False):
-            parts += [[depth / 2, 0.7], size * of_depth]
-        for size in sizes[self.count :]:
-            parts += [[0.5], size * of_velocity]
-        return np.concatenate([*parts, np.full(self.count + 1, _GRADIENT)])
+        for k in range(self.count):
+            parts += [[mean_std], hyper[f"depth_std_{k}"] * of_depth]
+        parts += [[relief_std] * self.count]
+        for k in range(self.count + 1):
+            parts += [[mean_std], hyper[f"velocity_std_{k}"] * of_velocity]
+        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1]]]
+        return np.concatenate(parts)
 
-    def _changes(self, unknowns: Array) -> list[Array]:
-        parts = np.split(unknowns, self._ends[:-1], axis=-1)
-        return [part @ basis.T for part, basis in zip(parts, self._bases, strict=True)]
+    def _changes(self, unknowns: Array) -> Array:
+        """Return the departure of each row of the profiles from the flat layers."""
+        ends = np.cumsum([basis.shape[1] for basis in self._bases])
+        parts = np.split(unknowns, ends[:-1])
+        return np.array([basis @ part for basis, part in zip(self._bases, parts, strict=True)])
 
-    def _profiles(self, unknowns: Array) -> Array:
-        return self._start[:, None] + self._changes(unknowns)
+    def _named(self, rows: Array) -> Profiles:
+        n = self.count
+        return Profiles(*np.split(rows, np.cumsum([n, n, n + 1, n + 1])))
 
-    def _layers(self, profiles: Array) -> tuple[Array, Array, Array]:
-        """Return z of each interface, ln(v) of each layer at every cell, and its slope by g."""
-        depths, a, g = np.split(profiles, [self.count, 2 * self.count + 1])
-        z = self._ground + np.maximum.accumulate(np.maximum(depths, 0))
-        below = np.maximum(self.grid.z_centres[:, None] - self._ground, 0)
-        share = np.clip(
-            (below - self._tops[:, None, None]) / self._thickness[:, None, None], -1, 1.5
-        )
-        return z, np.clip(a[:, None] + g[:, None] * share, *np.log(self.limits)), share
+    def _rows(self, unknowns: Array) -> Array:
+        centre = np.r_[
+            np.log(self.flat.depths),
+            np.zeros(self.count),
+            np.log(self.flat.velocities / (1 + GRADIENT_PRIOR[0] / 2)),
+            np.full(self.count + 1, np.log(GRADIENT_PRIOR[0])),
+            np.log(EXPONENT_PRIOR[0]),
+        ]
+        return centre[:, None] + self._changes(unknowns)
 
-    def _slowness(self, profiles: Array) -> Array:
+    def _layers(self, rows: Array, z: Array, columns: Any = slice(None)) -> tuple[Array, Array]:
+        """Return z of each interface, and ln(v) that each layer would have at the depths z."""
+        profiles, ground = self._named(rows[:, columns]), self.ground[columns]
+        depths = np.maximum(np.exp(profiles.log_depth) + profiles.relief, 0)
+        interfaces = ground + np.maximum.accumulate(depths)
+        tops = np.vstack([ground, interfaces])
+        thickness = layer_thickness(self.flat.depths, self.layout.reach)
+        below = np.maximum(z - tops[:, None], 0) / thickness[:, None, None]
+        below[0] **= np.exp(profiles.log_exponent)
+        below[-1] = np.minimum(below[-1], 1.5)  # No ray shows that the rise continues.
+        rise = np.log1p(np.exp(profiles.log_gradient[:, None]) * below)
+        return interfaces, np.clip(profiles.log_velocity[:, None] + rise, *np.log(self.limits))
+
+    def layers(self, unknowns: Array) -> tuple[Array, Array]:
+        """Return z of each interface, and ln(v) that each layer would have in each cell."""
+        return self._layers(self._rows(unknowns), self.grid.z_centres[:, None])
+
+    def _slowness(self, rows: Array) -> Array:
         """Give a cell that an interface cuts the slowness that delays a head wave as it should.
 
-        That delay is the upper layer's thickness times √(s₁² − s₂²).
+        That delay is the thickness of the upper layer times √(1/v₁² − 1/v₂²).
         """
-        z, logs, _ = self._layers(profiles)
+        interfaces, logs = self._layers(rows, self.grid.z_centres[:, None])
         layers = np.exp(-2 * logs)
         squares = layers[-1]
-        for base, upper in zip(z[::-1], layers[-2::-1], strict=True):
+        for base, upper in zip(interfaces[::-1], layers[-2::-1], strict=True):
             above = np.clip((base - self.grid.z_nodes[:-1, None]) / self.grid.dz, 0, 1)
             squares = squares + above**2 * (upper - squares)
         return np.sqrt(squares).ravel()
 
     def velocity(self, unknowns: Array) -> Array:
         """Return the velocity of each cell, for tracing rays."""
-        return 1 / self._slowness(self._profiles(unknowns))
+        return 1 / self._slowness(self._rows(unknowns))
 
-    def distance(self, step: Array) -> float:
-        """Return the most that a step changes ln(v), or a depth as a share of the start's."""
-        changes = np.abs(self._changes(step)).max(axis=1)
-        return float(max(*changes[: self.count] / self.flat.depths, *changes[self.count :]))
+    def step_length(self, step: Array) -> float:
+        """Return the most that a step changes the logarithm of a depth or of a velocity."""
+        changes = self._named(np.abs(self._changes(step)))
+        relief = changes.relief / self.flat.depths[:, None]
+        gradient = changes.log_gradient / 2
+        return float(np.vstack([changes.log_depth, relief, changes.log_velocity, gradient]).max())
 
     def linearize(
-        self, G: sparse.csr_array, unknowns: Array, hyper: Array, most: int
+        self, G: sparse.csr_array, unknowns: Array, hyper: Hyper, weights: Array, most: int
     ) -> tuple[Indices, Array, Array]:
-        """Return all the unknowns, J and Ju. See `SmoothEarth.linearize`."""
-        profiles, grid, columns = self._profiles(unknowns), self.grid, []
-        here = self._slowness(profiles)
-        rays = np.repeat(np.arange(G.shape[0]), np.diff(G.indptr))
-        places = rays * grid.nx + G.indices % grid.nx
+        """Return all the unknowns, J and Ju. See `SmoothMedium.linearize`."""
+        rows, n_rays, nx = self._rows(unknowns), G.shape[0], self.grid.nx
+        slowness, misfit = self._slowness(rows), self._known_residuals(rows)
+        ray_of_entry = np.repeat(np.arange(n_rays), np.diff(G.indptr))
+        ray_and_column = ray_of_entry * nx + G.indices % nx
+        known_columns = self.known.cells(self.grid) % nx
+        blocks = []
         for k, basis in enumerate(self._bases):
-            # A cell depends on its own column alone, so one difference serves the whole profile.
-            nudge = 1e-4 * (grid.dz if k < self.count else 1)
-            moved = profiles + nudge * (np.arange(len(profiles)) == k)[:, None]
-            slopes = (self._slowness(moved) - here)[G.indices] * G.data / nudge
-            columns.append(
-                np.bincount(places, slopes, G.shape[0] * grid.nx).reshape(-1, grid.nx) @ basis
-            )
-        X = np.hstack(columns, dtype=float)
-        return np.arange(self.size), X, X @ unknowns
+            if not basis.any():  # The relief of level ground.
+                blocks.append(np.zeros((n_rays + len(misfit), 1)))
+                continue
+            # A cell depends on its own column alone, so one difference serves the whole row.
+            is_relief = self.count <= k < 2 * self.count
+            nudge = 1e-5 * (self.grid.dz if is_relief else 1)
+            nudged = rows.copy()
+            nudged[k] += nudge
+            slopes = (self._slowness(nudged) - slowness)[G.indices] * G.data
+            by_column = np.bincount(ray_and_column, slopes, n_rays * nx).reshape(n_rays, nx)
+            of_known = (misfit - self._known_residuals(nudged))[:, None] * basis[known_columns]
+            blocks.append(np.vstack([by_column @ basis, of_known]) / nudge)
+        J = np.hstack(blocks)
+        return np.arange(self.size), J, J @ unknowns
 
-    def layer_velocities(self, unknowns: Array) -> Array:
-        """Return the median velocity along the top of each layer."""
-        return np.exp(np.median(self._profiles(unknowns)[self.count : 2 * self.count + 1], axis=1))
+    def known_residuals(self, unknowns: Array) -> Array:
+        """Return known minus modelled values, in standard deviations."""
+        return self._known_residuals(self._rows(unknowns))
 
-    def contrasts(self, unknowns: Array) -> Array:
-        """Return the median factor by which velocity jumps at each interface."""
-        z, logs, _ = self._layers(self._profiles(unknowns))
-        rows = np.clip((z - self.grid.z0) // self.grid.dz, 0, self.grid.nz - 1).astype(int)
-        jumps = np.take_along_axis(np.diff(logs, axis=0), rows[:, None], axis=1)[:, 0]
-        return np.exp(np.median(jumps, axis=1))
+    def _known_residuals(self, rows: Array) -> Array:
+        """Compare each known depth with its interface, and each known velocity with a layer.
 
-    def _chances(self, z: Array, std: Array) -> Array:
-        """Return the probability that a point of each cell lies in each layer."""
-        blur = np.sqrt(std**2 + self.grid.dz**2 / 12)
-        below = special.ndtr((self.grid.z_centres[:, None] - z[:, None]) / blur[:, None])
-        return -np.diff(np.minimum.accumulate(below), axis=0, prepend=1, append=0)
-
-    def image(self, unknowns: Array, root: Array) -> tuple[Array, Array, list[Interface]]:
-        """Return the mean and variance of ln(v) in each cell, and the interfaces.
-
-        The unknowns' covariance is ``root.T @ root``. A cell near an interface may lie in either
-        layer, and each counts by its probability.
+        A velocity may belong to a layer that does not reach its point. The distance to that layer
+        then adds to the residual, and so draws the interface past the point.
         """
-        z, logs, share = self._layers(self._profiles(unknowns))
-        depths, a, g = np.split(np.array(self._changes(root)), [self.count, 2 * self.count + 1])
-        fitted = np.sqrt(np.sum(depths**2, axis=1))
-        std = np.hypot(fitted, _UNSEEN_DEPTH * (z - self._ground))
-        aa, ag, gg = (np.sum(p * q, axis=1)[:, None] for p, q in ((a, a), (a, g), (g, g)))
-        within = aa + 2 * ag * share + gg * share**2 + _UNSEEN_VELOCITY**2 * (1 + 4 * share**2)
-        mean = np.sum(self._chances(z, fitted) * logs, axis=0)
-        variance = np.sum(self._chances(z, std) * (within + (logs - mean) ** 2), axis=0)
-        return (
-            mean,
-            variance,
-            [Interface(self.grid.x_centres, *p) for p in zip(z, std, strict=True)],
-        )
+        known = self.known
+        if not len(known):
+            return np.zeros(0)
+        points = np.arange(len(known))
+        interfaces, logs = self._layers(rows, known.z, known.cells(self.grid) % self.grid.nx)
+        of_depth = (known.z - interfaces[known.interface - 1, points]) / known.std
+
+        of_velocity = (np.log(known.velocity) - logs[:, 0]) / known.std
+        limits = np.pad(interfaces, ((1, 1), (0, 0)), constant_values=(-np.inf, np.inf))
+        outside = np.maximum(np.maximum(limits[:-1] - known.z, known.z - limits[1:]), 0)
+        nearest = np.abs(of_velocity).argmin(axis=0)
+        in_nearest = np.copysign(np.hypot(of_velocity, outside / self.grid.dz), of_velocity)
+        return np.where(known.interface > 0, of_depth, in_nearest[nearest, points])
+
+    def velocities_beside(self, unknowns: Array) -> tuple[Array, Array]:
+        """Return the median velocity at the top of each layer, and at the base of all but the last."""
+        rows = self._rows(unknowns)
+        interfaces = self._layers(rows, self.ground)[0]
+        logs = self._layers(rows, np.vstack([self.ground, interfaces]))[1]
+        medians = np.exp(np.median(logs, axis=2))
+        return np.diagonal(medians), np.diagonal(medians, 1)
+
+
+def layer_thickness(depths: Array, reach: float) -> Array:
+    """Return the typical thickness of each layer. That of the last follows the longest offset."""
+    return np.r_[np.diff(depths, prepend=0), reach / 5]

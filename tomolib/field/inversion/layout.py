@@ -28,6 +28,7 @@ class Layout:
     reach: float  # The longest horizontal offset.
     one_shot: bool  # Whether all picks share one source, or one receiver.
     between_wells: bool  # Whether every ray crosses most of the section's width.
+    is_ring: bool = False  # Whether the sensors surround a body, such as a tree or a pillar.
 
     def depth(self, x: Array, z: Array) -> Array:
         """Return depth below the ground, or below the top sensor; zero above either."""
@@ -49,7 +50,15 @@ def find_layout(picks: Picks) -> Layout:
     reach = float(np.abs(survey.receivers - survey.sources)[:, 0].max())
     one_shot = min(map(len, ends)) == 1
     crossing = np.abs(survey.receivers - survey.sources)[:, 0].min() > 0.7 * np.ptp(sensors[:, 0])
-    line = _line_of_sensors(sensors, ends[1]) if picks.surface is None else picks.surface
+    if picks.surface is None and _is_ring(sensors):
+        return Layout(sensors, spacing, None, False, reach, one_shot, False, is_ring=True)
+    line = picks.surface
+    is_marine = _is_marine(*ends, reach)
+    if line is None and is_marine:
+        top = sensors[:, 1].min()
+        line = np.array([[sensors[:, 0].min(), top], [sensors[:, 0].max(), top]])
+    elif line is None:
+        line = _line_of_sensors(sensors, ends[1])
     if line is None:
         return Layout(sensors, spacing, None, False, reach, one_shot, bool(crossing))
     # The ground passes through any sensor that would otherwise be in the air.
@@ -58,8 +67,27 @@ def find_layout(picks: Picks) -> Layout:
     inside = line[(line[:, 0] > sensors[:, 0].min()) & (line[:, 0] < sensors[:, 0].max()), 0]
     x = np.unique(np.r_[sensors[:, 0].min(), inside, sensors[:, 0].max()])
     line = np.column_stack([x, ground_depth(line, x)])
-    on_surface = bool(-height.min() < 0.08 * reach)
+    on_surface = is_marine or bool(-height.min() < 0.08 * reach)
     return Layout(sensors, spacing, line, on_surface, reach, one_shot, crossing and not on_surface)
+
+
+def _is_ring(sensors: Array) -> bool:
+    """Tell whether the sensors stand on all sides of their centre, with none near it."""
+    x, z = (sensors - sensors.mean(axis=0)).T
+    radii = np.hypot(x, z)
+    angles = np.sort(np.arctan2(z, x))
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    is_closed = gaps.max() < min(3 * np.median(gaps), np.radians(75))
+    return bool(is_closed and radii.min() > 0.4 * radii.max())
+
+
+def _is_marine(sources: Array, receivers: Array, reach: float) -> bool:
+    """Tell whether a level line of sources passes above a line of receivers, as over a seabed."""
+    if len(np.unique(receivers[:, 0])) < max(len(receivers), 3):
+        return False
+    water = receivers[:, 1] - sources[:, 1].max()
+    is_level = np.ptp(sources[:, 1]) < 0.25 * water.min()
+    return bool(is_level and water.max() < reach / 4)
 
 
 def _highest_at_each_x(points: Array) -> Array:
@@ -111,16 +139,16 @@ def lay_grid(layout: Layout, n_picks: int, below: float, cell_size: float | None
         _BYTES_PER_CELL * (width / dx + 1) * (height / dz + 1),
         f"An inversion of {width:g} by {height:g} in cells of {dx:g} by {dz:g}",
     )
-    if layout.ground is None:
+    if layout.ground is None and not layout.is_ring:
         top = math.floor(top / dz + 1e-9) * dz
     nx, nz = (max(math.ceil(n - 1e-9), 1) for n in (width / dx, (base - top) / dz))
     return Grid(nx, nz, dx, dz, left - (dx / 2 if width == 0 else 0), top)
 
 
-def grid_for_layers(layout: Layout, smooth: Grid, depths: Array) -> Grid:
+def grid_for_layers(layout: Layout, smooth: Grid, depths: Array, deepest_known: float) -> Grid:
     """Lay cells thin enough to place interfaces, at about these depths below the ground."""
     assert layout.ground is not None
-    below = max(2.5 * depths[-1], layout.reach / 6)
+    below = max(2.5 * depths[-1], layout.reach / 6, 1.3 * deepest_known)
     height = max(
         np.ptp(layout.ground[:, 1]) + below, 1.1 * (layout.sensors[:, 1].max() - smooth.z0)
     )

@@ -1,6 +1,6 @@
 """What the user asked of the automatic inversion, and its checks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...grid import Grid
 from ...inverse import RULES
 from ..picks import Picks
+from .known import Known
 from .layout import Layout
 
 _FEWEST_PICKS = 4
@@ -35,16 +36,22 @@ class Options:
     robust: bool | None
     edges: bool
     seed: int
+    known: Known = field(default_factory=Known.nothing)
 
     @property
-    def guarded(self) -> bool:
-        """Whether the rule's λ is held near the evidence's."""
-        return self.rule is None and self.lam is None
+    def forced_terms(self) -> frozenset[str]:
+        """The terms that were asked for."""
+        return frozenset(name for name, is_wanted in self.terms.items() if is_wanted)
+
+    @property
+    def known_interfaces(self) -> int:
+        """The number of the deepest interface of which a point is known, or 0."""
+        return int(self.known.interface.max(initial=0))
 
     @property
     def wants_layers(self) -> bool:
-        """Whether a layered earth was asked for."""
-        return self.model == "layers" or self.interfaces is not None
+        """Whether a layered model was asked for."""
+        return self.model == "layers" or self.interfaces is not None or self.known_interfaces > 0
 
     def check(self, picks: Any) -> None:
         """Refuse what is wrong whatever the survey's layout."""
@@ -91,8 +98,10 @@ class Options:
         given = [
             f"`{n}`" for n in ("order", "rule", "lam", "start") if getattr(self, n) is not None
         ]
-        given += ["`model='smooth'`"] * (self.model == "smooth")
-        given += ["`edges`"] * (self.edges and self.wants_layers)
+        if self.model == "smooth":
+            given.append("`model='smooth'`")
+        if self.edges and self.wants_layers:
+            given.append("`edges`")
         obstacle = None
         if not layout.on_surface:
             obstacle = (
@@ -101,12 +110,21 @@ class Options:
         elif self.method not in (None, "eikonal"):
             obstacle = "layers need head waves, which only `method='eikonal'` finds"
         elif given:
-            obstacle = f"{given[0]} is for a smooth earth, but layers were asked for"
+            obstacle = f"{given[0]} is for a smooth model, but layers were asked for"
+        if obstacle and self.known_interfaces:
+            obstacle = f"`known` gives an interface, which needs layers. But {obstacle}"
         if obstacle and self.wants_layers:
             raise InputError(obstacle)
         if obstacle:
             return range(0)
-        return range(self.interfaces or 1, (self.interfaces or _MOST_INTERFACES) + 1)
+        if self.interfaces is None:
+            return range(self.known_interfaces or 1, _MOST_INTERFACES + 1)
+        if self.interfaces < self.known_interfaces:
+            raise InputError(
+                f"`known` gives interface {self.known_interfaces}, but "
+                f"`interfaces={self.interfaces}` asks for fewer"
+            )
+        return range(self.interfaces, self.interfaces + 1)
 
 
 def speeds(picks: Picks, *velocities: float) -> str:

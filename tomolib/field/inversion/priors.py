@@ -1,7 +1,7 @@
 """Gaussian priors with a correlation length in each direction, and their choice by evidence.
 
 The precision matrix is (I + ℓx² Dxᵀ Dx + ℓz² Dzᵀ Dz) to the power of the order, with Dx and Dz the
-derivatives. Cosine waves are its eigenvectors, which makes draws and the evidence cheap.
+derivatives. Cosine modes are its eigenvectors, which makes draws and the evidence cheap.
 """
 
 from dataclasses import dataclass
@@ -18,12 +18,18 @@ from ...grid import Grid
 from ...inverse import _matrices
 from ...inverse._matrices import Matrix
 from ...rays._jit import map_threads
-from .evidence import Hyperprior, Indices, Normal, Solution, maximize
+from .evidence import (
+    Hyper,
+    Hyperprior,
+    Indices,
+    Normal,
+    Solution,
+    maximize_evidence,
+    typical_values,
+)
 
-_MOST_WAVES = 1200  # That fit_prior searches on.
+_MOST_MODES = 1200  # That fit_prior searches on.
 _BLOCK = 250_000  # Entries of G that are transformed at once.
-_VAGUE = 10.0  # The width of a hyperprior that says next to nothing.
-_LONGEST = 10.0  # Times the grid's size. Longer lengths are all alike.
 _FLATTEST = 30.0  # The most that one length may exceed the other.
 
 
@@ -105,7 +111,7 @@ class CorrelatedPrior:
         return (1 + across**2 + down[:, None] ** 2) ** -float(self.order)
 
     def power(self) -> Array:
-        """Return the variance of the coefficient of each cosine wave.
+        """Return the variance of the coefficient of each cosine mode.
 
         Returns
         -------
@@ -115,40 +121,47 @@ class CorrelatedPrior:
         return raw / raw.mean()
 
 
-def from_waves(grid: Grid, coefficients: Array) -> Array:
-    """Sum the cosine waves, for each row of coefficients."""
+def from_modes(grid: Grid, coefficients: Array) -> Array:
+    """Sum the cosine modes, for each row of coefficients."""
     cells = fft.idctn(coefficients.reshape(-1, *grid.shape), axes=(1, 2), norm="ortho")
     return cells.reshape(coefficients.shape)
 
 
-def to_waves(grid: Grid, G: Matrix, waves: Indices, dtype: type = float) -> Array:
-    """Return G times some of the cosine waves, a column for each."""
-    X, rows = np.empty((G.shape[0], len(waves))), max(_BLOCK // grid.size, 1)
+def to_modes(grid: Grid, G: Matrix, modes: Indices, dtype: type = float) -> Array:
+    """Return G times some of the cosine modes, a column for each."""
+    X, rows = np.empty((G.shape[0], len(modes))), max(_BLOCK // grid.size, 1)
 
     def transform(first: int) -> None:
         block = _matrices.dense(G[first : first + rows].astype(dtype)).reshape(-1, *grid.shape)
         block = fft.dctn(block, axes=(1, 2), norm="ortho", overwrite_x=True)
-        X[first : first + rows] = block.reshape(len(block), -1).take(waves, axis=1)
+        X[first : first + rows] = block.reshape(len(block), -1).take(modes, axis=1)
 
     map_threads(transform, range(0, len(X), rows), None)
     return X
 
 
-def strongest_waves(G: Matrix, prior: CorrelatedPrior) -> Indices:
-    """Rank the waves by the variance that each adds to the data, judging by a sample of those."""
+def strongest_modes(G: Matrix, prior: CorrelatedPrior) -> Indices:
+    """Rank the modes by the variance that each adds to the data, judging by a sample of those."""
     rows = np.unique(np.arange(200) * 0.618034 % 1 * G.shape[0] // 1).astype(int)
-    seen = np.sum(to_waves(prior.grid, G[rows], np.arange(G.shape[1]), np.float32) ** 2, axis=0)
-    # A long wave that the rays hardly see still trades against those that they do.
+    seen = np.sum(to_modes(prior.grid, G[rows], np.arange(G.shape[1]), np.float32) ** 2, axis=0)
+    # A long mode that the rays hardly see still trades against those that they do.
     return np.argsort(-(seen + np.median(seen)) * prior.power().ravel(), kind="stable")
 
 
-def length_hyperpriors(grid: Grid, layered: bool, width: float) -> list[Hyperprior]:
-    """Describe the length across over the length down, and the length down."""
+def length_hyperpriors(grid: Grid, layered: bool, log_std: float) -> dict[str, Hyperprior]:
+    """Describe the correlation length down, and the ratio of the length across to it."""
     size = max(grid.width, grid.height)
-    return [
-        Hyperprior.around(2.0, 1 if layered else 1 / _FLATTEST, _FLATTEST, width),
-        Hyperprior.around(size / 8, grid.dz / 2, _LONGEST * size, width),
-    ]
+    return {
+        "length_ratio": Hyperprior(2.0, 1 if layered else 1 / _FLATTEST, _FLATTEST, log_std),
+        # Lengths far beyond the size of the grid are all alike.
+        "length_down": Hyperprior(size / 8, grid.dz / 2, 10 * size, log_std),
+    }
+
+
+def prior_of(grid: Grid, hyper: Hyper, order: int) -> CorrelatedPrior:
+    """Return the prior that has these two hyperparameters."""
+    down = hyper["length_down"]
+    return CorrelatedPrior(grid, hyper["length_ratio"] * down, down, order)
 
 
 def _steps(n: int) -> sparse.csr_array:
@@ -190,7 +203,7 @@ def fit_prior(
     ----------
     grid : Grid
     G : matrix, shape (n_data, n_cells)
-        Already weighted, as is ``d``. A large problem is searched on the 1,200 cosine waves
+        Already weighted, as is ``d``. A large problem is searched on the 1,200 cosine modes
         that add most to the data.
     d : array_like, shape (n_data,)
         The data, less those of the prior's mean.
@@ -212,32 +225,35 @@ def fit_prior(
         raise InputError(f"G has shape {G.shape} but the grid has {grid.size} cells")
     natural = np.sqrt(len(d) / (_matrices.squared_norms(G).sum() or 1.0))  # Signal equals noise.
     size = float(np.sqrt(np.mean(d**2))) or 1e-100
-    hyperpriors = [
-        Hyperprior.around(size / 3, size / 1e5, size * 10, _VAGUE),
-        Hyperprior.around(size * natural, size * natural / 1e4, size * natural * 100, _VAGUE),
-        *length_hyperpriors(grid, layered, _VAGUE),
-    ]
-    first = np.array([belief.centre for belief in hyperpriors])
+    vague = 10.0
+    hyperpriors = {
+        "noise": Hyperprior(size / 3, size / 1e5, size * 10, vague),
+        "model_std": Hyperprior(size * natural, size * natural / 1e4, size * natural * 100, vague),
+        **length_hyperpriors(grid, layered, vague),
+    }
+    first = typical_values(hyperpriors)
     if start is not None:
-        across, down = start.prior.across, start.prior.down
-        first = np.log([start.noise, start.deviation, across / down, down])
+        first = {
+            "noise": start.noise,
+            "model_std": start.deviation,
+            "length_ratio": start.prior.across / start.prior.down,
+            "length_down": start.prior.down,
+        }
 
-    def prior(hyper: Array, order: int) -> CorrelatedPrior:
-        return CorrelatedPrior(grid, float(np.exp(hyper[2:].sum())), float(np.exp(hyper[3])), order)
-
-    waves = strongest_waves(G, prior(first, 1))[:_MOST_WAVES]
-    X = to_waves(grid, G, waves)
+    modes = strongest_modes(G, prior_of(grid, first, 1))[:_MOST_MODES]
+    X = to_modes(grid, G, modes)
     normal = Normal(X.T @ X, X.T @ d, float(d @ d), len(d))
 
     def fit(order: int) -> PriorFit:
-        def spread(hyper: Array) -> Array:
-            return np.exp(hyper[1]) * np.sqrt(prior(hyper, order).power().ravel()[waves])
+        def prior_std(hyper: Hyper) -> Array:
+            power = prior_of(grid, hyper, order).power()
+            return hyper["model_std"] * np.sqrt(power.ravel()[modes])
 
-        hyper, solution, _ = maximize(normal, spread, hyperpriors, first, steps=30)
+        hyper, solution, _ = maximize_evidence(normal, prior_std, hyperpriors, first, steps=30)
         # The best common scale of the noise and the prior has a closed form.
         scale = max(float(np.sqrt(solution.objective / len(d))), 1e-3)
-        solution = Solution(normal, scale * solution.spread, scale * solution.noise)
-        deviation = scale * float(np.exp(hyper[1]))
-        return PriorFit(prior(hyper, order), deviation, solution.noise, solution.log_evidence)
+        solution = Solution(normal, scale * solution.prior_std, scale * solution.noise)
+        prior = prior_of(grid, hyper, order)
+        return PriorFit(prior, scale * hyper["model_std"], solution.noise, solution.log_evidence)
 
     return max(map(fit, (1, 2) if order is None else (order,)), key=lambda f: f.log_evidence)

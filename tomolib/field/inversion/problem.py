@@ -12,134 +12,160 @@ from ..._checks import Array
 from ...rays import Rays
 from ...rays._jit import map_threads
 from ..picks import Picks
-from .evidence import Hyperprior, Indices, Normal, Peak, Solution, maximize
-from .layers import LayeredEarth
-from .smooth import SmoothEarth
-from .terms import Terms, elliptical_rays
+from .evidence import Hyper, Hyperprior, Indices, Normal, Peak, Solution, maximize_evidence
+from .layers import LayeredMedium
+from .layout import Layout
+from .noise import ASSUMED_ERROR, NoiseModel, Whitening
+from .smooth import SmoothMedium
+from .terms import Estimate, Terms, elliptical_rays
 
-Earth = TypeVar("Earth", SmoothEarth, LayeredEarth)
-
-_WAVES = ([100, 250, 1800, 3600], [500, 900, 900, 1800])  # So many picks can use so many waves.
-_ASSUMED_ERROR = 0.01  # Of the median time. It only sets the scale of λ.
+Medium = TypeVar("Medium", SmoothMedium, LayeredMedium)
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The unknowns, their velocities and rays, and observed minus predicted times."""
+    """The unknowns, with the velocities and the rays that they give."""
 
     model: Array
     velocity: Array
     rays: Rays
-    residuals: Array
+    residuals: Array  # Observed minus predicted times.
+    other_residuals: Array  # Of the known values and the measured time zero, in their errors.
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """The weighted linear problem Xu = b about a point. Column j is that of unknown index[j]."""
+    """The whitened linear problem Xu = b about a point. Column j is that of unknown index[j]."""
 
     X: Array
     b: Array
     index: Indices
-    weights: Array
-    searched: int  # Hyperparameters are chosen on this many columns, which matter most.
+    whitening: Whitening
+    n_leading: int  # The hyperparameters are chosen on this many columns, which matter most.
 
     @cached_property
     def normal(self) -> Normal:
         """The normal equations."""
         first, second = map_threads(lambda X: X.T @ X, np.array_split(self.X, 2), None)
-        count = int(np.count_nonzero(self.weights))
-        return Normal(first + second, self.b @ self.X, float(self.b @ self.b), count)
+        return Normal(first + second, self.b @ self.X, float(self.b @ self.b), len(self.b))
 
-    def columns(self, free: np.ndarray, most: int | None = None) -> Indices:
-        """Return the columns of the unknowns that are flagged."""
-        return np.flatnonzero(free[self.index[:most]])
-
-    def solve(self, free: np.ndarray, spread: Array, noise: float) -> tuple[Indices, Solution]:
-        """Return which unknowns were solved for, and their posterior."""
-        columns = self.columns(free)
-        normal = self.normal if len(columns) == len(self.index) else self.normal.subset(columns)
-        return self.index[columns], Solution(normal, spread[self.index[columns]], noise)
+    def solve(self, prior_std: Array, noise: float) -> Solution:
+        """Return the posterior of the unknowns in ``index``."""
+        return Solution(self.normal, prior_std[self.index], noise)
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Generic[Earth]):
-    """The picks, and one kind of earth to explain them.
+class Problem(Generic[Medium]):
+    """The picks, with one medium and some terms to explain them.
 
-    The unknowns are the earth's and then the terms'. The hyperparameters are the logarithm of the
-    noise, the earth's, and the terms' two.
+    The unknowns are those of the medium and then those of the terms.
     """
 
     picks: Picks
-    earth: Earth
-    terms: Terms
-    detailed: bool = False  # Whether short waves matter even where the prior makes them weak.
+    layout: Layout
+    medium: Medium
+    term_names: frozenset[str]
+    detailed: bool = False  # Whether short modes matter even where the prior makes them weak.
 
     @cached_property
-    def errors(self) -> Array:
-        """The stated errors, or else assumed ones. The noise is in units of these."""
-        assumed = np.full(len(self.picks), _ASSUMED_ERROR * np.median(self.picks.times))
-        return assumed if self.picks.errors is None else self.picks.errors
+    def terms(self) -> Terms:
+        """The unknowns of the terms."""
+        return Terms(self.picks, self.term_names)
 
     @cached_property
-    def hyperpriors(self) -> list[Hyperprior]:
-        """What is believed of the hyperparameters."""
-        time = np.median(self.picks.times / self.errors)
-        noise = Hyperprior.around(_ASSUMED_ERROR * time, 1e-4 * time, 100 * time)
-        return [noise, *self.earth.hyperpriors, *self.terms.hyperpriors]
+    def noise_model(self) -> NoiseModel:
+        """The covariance of the errors."""
+        return NoiseModel(self.picks, self.layout.spacing)
 
-    def sample(self, count: int) -> "Problem[Earth]":
+    @cached_property
+    def hyperpriors(self) -> dict[str, Hyperprior]:
+        """The priors of all the hyperparameters."""
+        return self.noise_model.hyperpriors | self.medium.hyperpriors | self.terms.hyperpriors
+
+    def sample(self, count: int) -> "Problem[Medium]":
         """Keep about so many picks. Steps of the golden ratio favour no sensor or offset."""
         rows = np.arange(len(self.picks)) * constants.golden % 1 < count / len(self.picks)
-        return replace(self, picks=self.picks.subset(rows), terms=self.terms.subset(rows))
+        return replace(self, picks=self.picks.subset(rows))
 
     def split(self, model: Array) -> list[Array]:
-        """Return the earth's unknowns and the terms'."""
-        return np.split(model, [self.earth.size], axis=-1)
+        """Return the unknowns of the medium, and those of the terms."""
+        return np.split(model, [self.medium.size], axis=-1)
 
-    def spread(self, hyper: Array) -> Array:
-        """Return the prior deviation of each unknown."""
-        return np.concatenate([self.earth.spread(hyper[1:-2]), self.terms.spread(hyper[-2:])])
+    def carried_over(self, other: "Problem[Medium]", model: Array) -> Array:
+        """Turn the unknowns of a problem with other terms or picks into those of this one."""
+        unknowns, values = other.split(model)
+        return np.r_[unknowns, self.terms.carried_over(other.terms, values)]
 
-    def with_terms(self, free: np.ndarray, names: Collection[str]) -> np.ndarray:
-        """Change which terms' unknowns are flagged."""
-        return np.r_[free[: self.earth.size], self.terms.among(names)]
+    def prior_std(self, hyper: Hyper) -> Array:
+        """Return the prior standard deviation of each unknown."""
+        return np.concatenate([self.medium.prior_std(hyper), self.terms.prior_std(hyper)])
 
     def forward(self, model: Array) -> Point:
         """Trace the rays."""
-        earth, (unknowns, values) = self.earth, self.split(model)
-        velocity, stretch = earth.velocity(unknowns), self.terms.stretch(values)
-        rays = elliptical_rays(earth.grid, velocity, self.picks.survey, stretch, earth.tracing)
-        return Point(
-            model, velocity, rays, self.picks.times - rays.times - self.terms.shifts(values)
-        )
+        medium, terms = self.medium, self.terms
+        unknowns, values = self.split(model)
+        velocity = medium.velocity(unknowns)
+        survey, stretch = self.picks.survey, terms.stretch(values)
+        rays = elliptical_rays(medium.grid, velocity, survey, stretch, medium.tracing)
+        residuals = self.picks.times - rays.times - terms.shifts(values)
+        others = medium.known_residuals(unknowns)
+        if measured := measured_time_zero(self.picks):
+            time_zero = terms.at_zero_offset @ values
+            others = np.r_[others, (measured.value - time_zero) / measured.std]
+        return Point(model, velocity, rays, residuals, others)
 
-    def linearize(self, point: Point, weights: Array, hyper: Array) -> Linear:
-        """Pose the linear problem, on as many of the earth's unknowns as the picks can use."""
-        earth, (unknowns, values) = self.earth, self.split(point.model)
-        G = point.rays.matrix.copy()
-        G.data *= np.repeat(weights, np.diff(G.indptr))
-        most = 2500 if self.detailed else int(np.interp(len(weights), *_WAVES))
-        index, X, moved = earth.linearize(G, unknowns, hyper[1:-2], most)
-        B = weights[:, None] * self.terms.columns(values, point.rays, earth.grid, point.velocity)
-        searched = len(index) if isinstance(earth, LayeredEarth) else int(0.45 * most)
-        return Linear(
-            np.hstack([B, X]),
-            weights * point.residuals + moved + B @ values,
-            np.r_[earth.size + np.arange(len(values)), index],
-            weights,
-            len(values) + searched,
-        )
+    def linearize(self, point: Point, whitening: Whitening, hyper: Hyper, noise: float) -> Linear:
+        """Pose the linear problem, on as many of the medium's unknowns as the picks can use.
 
-    def climb(
-        self,
-        linear: Linear,
-        free: np.ndarray,
-        hyper: Array,
-        steps: int = 12,
-        hyperpriors: list[Hyperprior] | None = None,
+        The rows that are not picks are scaled so that their errors too have the size ``noise``.
+        """
+        medium, n_picks = self.medium, len(self.picks)
+        unknowns, values = self.split(point.model)
+        most = int(np.interp(n_picks, [100, 250, 1800, 3600], [500, 900, 900, 1800]))
+        if self.detailed:
+            most = 2500
+        weights = whitening.weights / self.noise_model.relative_std(hyper)
+        index, J, moved = medium.linearize(point.rays.matrix, unknowns, hyper, weights, most)
+        B = self.terms.columns(values, point.rays, medium.grid, point.velocity)
+        B = np.pad(B, ((0, len(J) - n_picks), (0, 0)))
+        X = np.hstack([B, J])
+        b = moved + B @ values
+        index = np.r_[medium.size + np.arange(len(values)), index]
+        if measured := measured_time_zero(self.picks):
+            row = np.pad(self.terms.at_zero_offset, (0, J.shape[1])) / measured.std
+            X = np.vstack([X, row])
+            b = np.r_[b, row @ point.model[index]]
+        b += np.r_[point.residuals, point.other_residuals]
+
+        n_leading = len(index)
+        if isinstance(medium, SmoothMedium):
+            n_leading = min(len(values) + len(medium.trends) + int(0.45 * most), n_leading)
+        X = np.vstack([whitening(X), noise * X[n_picks:]])
+        b = np.r_[whitening(b), noise * b[n_picks:]]
+        return Linear(X, b, index, whitening, n_leading)
+
+    def most_probable(
+        self, linear: Linear, hyper: Hyper, steps: int = 12, fixed: Collection[str] = ()
     ) -> Peak:
-        """Find the most probable hyperparameters, when only the flagged unknowns may vary."""
-        columns = linear.columns(free, linear.searched)
-        index, normal = linear.index[columns], linear.normal.subset(columns)
-        beliefs = hyperpriors or self.hyperpriors
-        return maximize(normal, lambda hyper: self.spread(hyper)[index], beliefs, hyper, steps)
+        """Find the most probable prior and size of the noise. ``fixed`` names any that are held."""
+        leading = linear.index[: linear.n_leading]
+        hyperpriors = {"noise": self.hyperpriors["noise"]}
+        for name, prior in (self.medium.hyperpriors | self.terms.hyperpriors).items():
+            if name not in fixed:
+                hyperpriors[name] = prior
+        normal = linear.normal.subset(np.arange(linear.n_leading))
+        return maximize_evidence(
+            normal, lambda hyper: self.prior_std(hyper)[leading], hyperpriors, hyper, steps
+        )
+
+
+def measured_time_zero(picks: Picks) -> Estimate | None:
+    """Return the time zero that the picks at zero offset measure, if there are two or more."""
+    times = picks.zero_offset_times
+    if len(times) < 2:
+        return None
+    # The source never stands exactly on the receiver, so the mean has an error that does not fall.
+    std = np.hypot(
+        np.std(times, ddof=1) / np.sqrt(len(times)), ASSUMED_ERROR * np.median(picks.times)
+    )
+    return Estimate(float(np.mean(times)), float(std))

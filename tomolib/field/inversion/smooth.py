@@ -1,6 +1,6 @@
-"""The smooth earth: a starting model, times the exponential of a sum of cosine waves."""
+"""The smooth medium: a starting model, times the exponential of a sum of cosine modes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,29 +8,41 @@ from scipy import sparse
 
 from ..._checks import Array
 from ...grid import Grid
-from .evidence import Hyperprior, Indices
-from .priors import CorrelatedPrior, from_waves, length_hyperpriors, strongest_waves, to_waves
+from .evidence import Hyper, Hyperprior, Indices
+from .known import Known
+from .priors import (
+    CorrelatedPrior,
+    from_modes,
+    length_hyperpriors,
+    prior_of,
+    strongest_modes,
+    to_modes,
+)
+from .profiles import LineModes
 
-_DEFAULT_RANGE = 5.0  # Without bounds, velocities stay within this factor of the start's.
-_TREND = 0.3  # Prior deviation of each of the starting profile's parameters.
+_TREND_STD = 0.3  # Prior standard deviation of each parameter of the starting profile.
 
 
 @dataclass(frozen=True, eq=False)
-class SmoothEarth:
-    """The unknowns are the coefficients of every wave, and then those of the trends.
+class SmoothMedium:
+    """The unknowns are the coefficients of every cosine mode, and then those of the trends.
 
-    The hyperparameters are the logarithms of the prior's deviation, of its length across over its
-    length down, and of its length down.
+    A trend is the change in ln(v) that one parameter of the starting profile makes. On a refraction
+    line, the last trends stretch the profile in depth, by a factor that varies along the line.
+    That is how weathering varies, and the modes would need many unknowns to describe it.
     """
 
     grid: Grid
     tracing: dict[str, Any]  # The options of trace.
     start: Array
-    trends: Array  # (n, cells): how ln(start) changes with each parameter that was fitted.
-    bounds: tuple[float, float] | None
+    trends: Array  # One row for each, and one column for each cell.
+    limits: tuple[float, float]  # The lowest and the highest velocity.
+    is_bounded: bool  # Whether the user gave the limits.
     order: int
-    price: float = 0.0  # The log odds against this earth before the picks are seen.
-    name: str = "smooth earth"
+    stretch_modes: LineModes | None = None
+    threshold: float = 0.0  # The log odds against this medium before the picks are seen.
+    name: str = "smooth model"
+    known: Known = field(default_factory=Known.nothing)
 
     @property
     def size(self) -> int:
@@ -38,34 +50,37 @@ class SmoothEarth:
         return self.grid.size + len(self.trends)
 
     @property
-    def hyperpriors(self) -> list[Hyperprior]:
-        """What is believed of the hyperparameters."""
-        return [Hyperprior.around(0.1, 1e-3, 2.0), *length_hyperpriors(self.grid, True, 2.0)]
+    def hyperpriors(self) -> dict[str, Hyperprior]:
+        """The priors of the hyperparameters. "model_std" is the standard deviation of ln(v)."""
+        found = {"model_std": Hyperprior(0.1, 1e-3, 2.0)} | length_hyperpriors(self.grid, True, 2.0)
+        if self.stretch_modes is not None:
+            found["stretch_std"] = Hyperprior(0.1, 1e-3, 0.5)
+            found["stretch_length"] = self.stretch_modes.length_hyperprior
+        return found
 
-    def prior(self, hyper: Array) -> CorrelatedPrior:
-        """Return the prior of the waves, but for its deviation."""
-        across, down = np.exp([hyper[1] + hyper[2], hyper[2]]).tolist()
-        return CorrelatedPrior(self.grid, across, down, self.order)
+    def prior(self, hyper: Hyper) -> CorrelatedPrior:
+        """Return the prior of the modes, with a variance of one."""
+        return prior_of(self.grid, hyper, self.order)
 
-    def spread(self, hyper: Array) -> Array:
-        """Return the prior deviation of each unknown."""
-        waves = np.exp(hyper[0]) * np.sqrt(self.prior(hyper).power().ravel())
-        return np.concatenate([waves, np.full(len(self.trends), _TREND)])
+    def prior_std(self, hyper: Hyper) -> Array:
+        """Return the prior standard deviation of each unknown."""
+        modes = hyper["model_std"] * np.sqrt(self.prior(hyper).power().ravel())
+        trends = np.full(len(self.trends), _TREND_STD)
+        if self.stretch_modes is not None:
+            stretch = hyper["stretch_std"] * self.stretch_modes.std(hyper["stretch_length"], 2.0)
+            trends[-len(stretch) :] = stretch
+        return np.concatenate([modes, trends])
 
     def cells(self, unknowns: Array) -> Array:
-        """Return the change in ln(v) of each cell, before any bounds, for each row of unknowns."""
-        waves, trends = np.split(unknowns, [self.grid.size], axis=-1)
-        return from_waves(self.grid, waves) + trends @ self.trends
+        """Return the change in ln(v) of each cell, before any limits, for each row of unknowns."""
+        modes, trends = np.split(unknowns, [self.grid.size], axis=-1)
+        return from_modes(self.grid, modes) + trends @ self.trends
 
-    @property
-    def limits(self) -> tuple[float, float]:
-        """The lowest and highest velocity allowed."""
-        return self.bounds or (self.start.min() / _DEFAULT_RANGE, self.start.max() * _DEFAULT_RANGE)
-
-    def _bounded(self, unknowns: Array) -> tuple[Array, Array]:
-        """Return ln(v), and its derivative by the change."""
-        logs, (low, high) = np.log(self.start), np.log(self.limits)
-        if self.bounds is None:
+    def _log_velocity(self, unknowns: Array) -> tuple[Array, Array]:
+        """Return ln(v) within the limits, and its derivative by the change."""
+        logs = np.log(self.start)
+        low, high = np.log(self.limits)
+        if not self.is_bounded:
             logs = logs + self.cells(unknowns)
             return np.clip(logs, low, high), 1.0 * ((logs > low) & (logs < high))
         middle, half = (low + high) / 2, (high - low) / 2
@@ -75,26 +90,44 @@ class SmoothEarth:
 
     def velocity(self, unknowns: Array) -> Array:
         """Return the velocity of each cell."""
-        return np.exp(self._bounded(unknowns)[0])
+        return np.exp(self._log_velocity(unknowns)[0])
 
     def ramp(self, unknowns: Array) -> float:
-        """Return the change in ln(v), from left to right, that the longest wave in x makes."""
-        return float(abs(unknowns[1]) * np.sqrt(8 / self.grid.size)) * (self.grid.nx > 1)
+        """Return the change in ln(v), from left to right, that the longest mode in x makes."""
+        if self.grid.nx == 1:
+            return 0.0
+        return float(abs(unknowns[1]) * np.sqrt(8 / self.grid.size))
 
-    def distance(self, step: Array) -> float:
+    def step_length(self, step: Array) -> float:
         """Return the most that a step changes ln(v)."""
         return float(np.abs(self.cells(step)).max())
 
     def linearize(
-        self, G: sparse.csr_array, unknowns: Array, hyper: Array, most: int
+        self, G: sparse.csr_array, unknowns: Array, hyper: Hyper, weights: Array, most: int
     ) -> tuple[Indices, Array, Array]:
         """Return the unknowns that matter most, in that order, their columns of J, and Ju.
 
-        G holds the derivatives of the data by slowness, and J those by the unknowns u.
+        G holds the derivatives of the times by slowness, and J those by the unknowns u. The rows of
+        J are the picks, and then the known values, each divided by its standard deviation.
         """
-        logs, slope = self._bounded(unknowns)
-        A = G.copy()
-        A.data *= (-slope * np.exp(-logs))[A.indices]
-        waves = strongest_waves(A, self.prior(hyper))
-        X = np.hstack([A @ self.trends.T, to_waves(self.grid, A, waves[:most], np.float32)])
-        return np.r_[self.grid.size : self.size, waves[:most]], X, A @ self.cells(unknowns)
+        logs, slope = self._log_velocity(unknowns)
+        by_cell = G.copy()
+        by_cell.data *= (-slope * np.exp(-logs))[G.indices]
+        weighted = by_cell.copy()
+        weighted.data *= np.repeat(weights, np.diff(G.indptr))
+        modes = strongest_modes(weighted, self.prior(hyper))[:most]
+        if len(self.known):
+            cells = self.known.cells(self.grid)
+            entries = (slope[cells] / self.known.std, (np.arange(len(cells)), cells))
+            rows = sparse.csr_array(entries, shape=(len(cells), self.grid.size))
+            by_cell = sparse.vstack([by_cell, rows], format="csr")
+        J = np.hstack([by_cell @ self.trends.T, to_modes(self.grid, by_cell, modes, np.float32)])
+        index = np.r_[self.grid.size : self.size, modes]
+        return index, J, by_cell @ self.cells(unknowns)
+
+    def known_residuals(self, unknowns: Array) -> Array:
+        """Return known minus modelled ln(v), in standard deviations."""
+        if not len(self.known):
+            return np.zeros(0)
+        logs = self._log_velocity(unknowns)[0][self.known.cells(self.grid)]
+        return (np.log(self.known.velocity) - logs) / self.known.std

@@ -1,12 +1,11 @@
-"""What may be in a pick besides the earth's velocity.
+"""What may be in a pick besides the traveltime through the ground.
 
     t = T(v, k) + t₀ + (the source's delay) + (the receiver's delay)
 
 T is the first arrival where the horizontal velocity is v and the vertical one v/k. That is the
-first arrival of an isotropic earth whose depths are k times as great.
+first arrival of an isotropic model whose depths are k times as great.
 """
 
-import copy
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -20,13 +19,13 @@ from ...rays import Rays, trace
 from ...rays.result import Paths
 from ...survey import Survey
 from ..picks import Picks
-from .evidence import Hyperprior
+from .evidence import Hyper, Hyperprior
 
 DELAYS = ("source_delays", "receiver_delays")
 TERMS = ("time_zero", "anisotropy", *DELAYS)
 
-_TIME_ZERO = 0.2  # Prior deviation, as a share of the median time.
-_ANISOTROPY = 0.1  # Prior deviation of ln k.
+_TIME_ZERO = 0.2  # Prior standard deviation, as a share of the median time.
+_ANISOTROPY = 0.1  # Prior standard deviation of ln k.
 _MOST_DELAYS = 1000  # Of one role, unless they are asked for.
 
 
@@ -59,40 +58,65 @@ class Delays(NamedTuple):
     std: Array
 
 
+def measurable_terms(picks: Picks, on_surface: bool) -> list[str]:
+    """List the terms that a survey of this shape can show."""
+    names = ["time_zero"]
+    if not on_surface:  # From the surface, anisotropy only changes the scale of depth.
+        names.append("anisotropy")
+    for name, sensors in _sensors(picks.survey).items():
+        # The delay of the only sensor is a time zero, and that of a sensor with two picks is noise.
+        if 1 < len(sensors) <= min(len(picks) / 3, _MOST_DELAYS):
+            names.append(name)
+    return names
+
+
+def _sensors(survey: Survey) -> dict[str, Array]:
+    return {
+        "source_delays": np.unique(survey.sources, axis=0),
+        "receiver_delays": np.unique(survey.receivers, axis=0),
+    }
+
+
 class Terms:
-    """The unknowns of the terms that are worth weighing, in the order of `TERMS`."""
+    """The unknowns of some terms, in the order of `TERMS`. That of anisotropy is ln k."""
 
-    def __init__(self, picks: Picks, on_surface: bool, wanted: dict[str, bool | None]) -> None:
-        self._typical = float(np.median(picks.times))
-        ends = (picks.survey.sources, picks.survey.receivers)
-        self.points = {n: np.unique(end, axis=0) for n, end in zip(DELAYS, ends, strict=True)}
-        sizes = {"time_zero": 1, "anisotropy": 1} | {n: len(self.points[n]) for n in DELAYS}
-        # From the surface, anisotropy only rescales depth. One sensor's delay is a time zero, and
-        # that of a sensor with a pick or two is noise.
-        visible = {"time_zero": True, "anisotropy": not on_surface}
-        visible |= {n: 1 < sizes[n] <= min(len(picks) / 3, _MOST_DELAYS) for n in DELAYS}
-        self.forced = frozenset(name for name in TERMS if wanted[name])
-        self.optional = tuple(name for name in TERMS if wanted[name] is None and visible[name])
-        self.names = self.forced.union(self.optional)
-        self.labels = np.repeat(TERMS, [sizes[name] * (name in self.names) for name in TERMS])
-        self.size = len(self.labels)
+    def __init__(self, picks: Picks, names: Collection[str]) -> None:
+        self.names = frozenset(names)
+        self.points = _sensors(picks.survey)
+        labels = []
+        for name in TERMS:
+            if name in self.names:
+                labels += [name] * (len(self.points[name]) if name in DELAYS else 1)
+        self.labels = np.array(labels, dtype=str)
+        self.size = len(labels)
+        self._median_time = time = float(np.median(picks.times))
         self._design = self.design(picks.survey)
-        self.hyperpriors = [Hyperprior.around(*self._typical * np.r_[0.01, 1e-5, 1])] * 2
+        # The standard deviation of the delays of each role is a hyperparameter.
+        delay = Hyperprior(0.01 * time, 1e-5 * time, time)
+        self.hyperpriors = {name: delay for name in DELAYS if name in self.names}
 
-    def subset(self, rows: np.ndarray) -> "Terms":
-        """Return the same unknowns, for some of the picks."""
-        other = copy.copy(self)
-        other._design = self._design[rows]
-        return other
+    def flags(self, name: str) -> np.ndarray:
+        """Flag the unknowns of one term."""
+        return self.labels == name
 
-    def among(self, names: Collection[str]) -> np.ndarray:
-        """Flag the unknowns of some terms."""
-        return np.isin(self.labels, list(names))
+    @property
+    def at_zero_offset(self) -> Array:
+        """What each unknown adds to the mean time of the picks at zero offset."""
+        return self._design.mean(axis=0)
 
-    def spread(self, hyper: Array) -> Array:
-        """Return the prior deviation of each unknown, given the logarithms of the delays'."""
-        sizes = [np.count_nonzero(self.labels == name) for name in TERMS]
-        return np.repeat([_TIME_ZERO * self._typical, _ANISOTROPY, *np.exp(hyper)], sizes)
+    def carried_over(self, other: "Terms", values: Array) -> Array:
+        """Take the values of the unknowns that ``other`` also has. The rest are zero."""
+        carried = np.zeros(self.size)
+        for name in self.names & other.names:
+            own, theirs = np.flatnonzero(self.labels == name), values[other.labels == name]
+            if len(own) == len(theirs):  # A sample of the picks may have lacked some sensors.
+                carried[own] = theirs
+        return carried
+
+    def prior_std(self, hyper: Hyper) -> Array:
+        """Return the prior standard deviation of each unknown."""
+        sizes = hyper | {"time_zero": _TIME_ZERO * self._median_time, "anisotropy": _ANISOTROPY}
+        return np.array([sizes[label] for label in self.labels.tolist()])
 
     def design(self, survey: Survey) -> Array:
         """Return what each unknown adds to each time. A sensor that is new has no delay."""
@@ -121,24 +145,25 @@ class Terms:
             B[:, self.labels == "anisotropy"] = (share * rays.times)[:, None]
         return B
 
-    def estimates(self, names: Collection[str], values: Array, std: Array) -> dict[str, Any]:
-        """Sort the unknowns into an `Estimate` or `Delays` for each of some terms."""
+    def estimates(self, values: Array, std: Array) -> dict[str, Any]:
+        """Sort the unknowns into an `Estimate` or `Delays` for each term."""
         found: dict[str, Any] = {}
-        for name in filter(names.__contains__, TERMS):
-            value, spread = values[self.labels == name], std[self.labels == name]
+        for name in dict.fromkeys(self.labels.tolist()):
+            own = self.labels == name
             if name in DELAYS:
-                found[name] = Delays(self.points[name], value, spread)
+                found[name] = Delays(self.points[name], values[own], std[own])
             elif name == "anisotropy":
-                found[name] = Estimate(self.stretch(values), self.stretch(values) * spread.item())
+                stretch = self.stretch(values)
+                found[name] = Estimate(stretch, stretch * std[own].item())
             else:
-                found[name] = Estimate(value.item(), spread.item())
+                found[name] = Estimate(values[own].item(), std[own].item())
         return found
 
 
 def elliptical_rays(
     grid: Grid, velocity: Array, survey: Survey, stretch: float, options: dict[str, Any]
 ) -> Rays:
-    """Trace in the stretched earth. The paths come back to true depths; the matrix does not."""
+    """Trace in the stretched model. The paths come back to true depths; the matrix does not."""
     if stretch == 1:
         return trace(grid, velocity, survey, **options)
     scale = np.array([1, stretch])
@@ -175,8 +200,8 @@ class Forward:
     terms: Terms
     values: Array
 
-    def times(self, survey: Survey) -> Array:
-        """Return the first arrivals with every term added."""
+    def rays(self, survey: Survey) -> Rays:
+        """Return the first arrivals, with every term added to their times."""
         stretch = self.terms.stretch(self.values)
         rays = elliptical_rays(self.grid, self.velocity, survey, stretch, self.tracing)
-        return rays.times + self.terms.design(survey) @ self.values
+        return replace(rays, times=rays.times + self.terms.design(survey) @ self.values)

@@ -135,7 +135,7 @@ class Tomogram:
         ndarray, shape (n_rays,)
             Times, in the time unit, with every term. A new sensor is given no delay.
         """
-        return self._forward.times(survey)
+        return self._forward.rays(survey).times
 
     @property
     def predicted(self) -> Array:

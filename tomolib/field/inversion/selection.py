@@ -1,0 +1,239 @@
+"""Model selection: which medium, and which terms, explain the picks.
+
+Every candidate is fitted to the end and scored by its log evidence, less a threshold for each term
+and each interface. The terms are found by forward selection: start with none, add the best one if
+it raises the score, and repeat.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Generic
+
+import numpy as np
+
+from .curves import LEAST_CONTRAST
+from .evidence import hyperprior_penalty
+from .iteration import Fit, Report, iterate
+from .layers import LayeredMedium
+from .options import Options
+from .problem import Medium, Problem
+from .smooth import SmoothMedium
+from .starting import layered_starts
+from .terms import DELAYS, measurable_terms, words
+
+# No prior describes real ground exactly. So even with good picks, a term or an interface that is
+# not there can raise the log evidence by a few units. It must raise it by this much.
+THRESHOLD = 6.0
+_LEAST_GAIN = 0.005  # A fit has ended when a step lowers its objective by less than this fraction.
+# Wells that are closer together than stated give exactly the times of anisotropic ground.
+_STRAY = 0.04  # The error in their distance, as a fraction, that could well go unnoticed.
+_RAMP = 0.015  # A change of ln(v) from well to well that is too small to be suspect.
+_SAMPLE = 1000  # The models of a long refraction line are first compared on so many picks.
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate(Generic[Medium]):
+    """One medium with one set of terms, fitted to the picks."""
+
+    fit: Fit[Medium]
+    log_evidence: float
+
+    @property
+    def medium(self) -> Medium:
+        """The medium that was fitted."""
+        return self.fit.problem.medium
+
+    @property
+    def terms(self) -> frozenset[str]:
+        """The names of the terms."""
+        return self.fit.problem.term_names
+
+    @property
+    def label(self) -> str:
+        """The medium and the terms, in words."""
+        return f"{self.medium.name}, {words(self.terms)}"
+
+    @property
+    def score(self) -> float:
+        """The log evidence, less the thresholds."""
+        problem = self.fit.problem
+        count: float = len(self.terms)
+        count += len(self.terms.intersection(DELAYS))  # Delays can imitate the most.
+        if problem.terms.stretch(self.fit.term_values) < 1:
+            count += 0.5  # Layering makes ground faster across than down. The reverse is rare.
+        # What a term gains from the errors of the cells grows with the number of picks.
+        count *= max(1, len(problem.picks) / 2000)
+        return self.log_evidence - THRESHOLD * count - self.medium.threshold
+
+
+def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """Sort by score, and keep only the best fit of each medium and set of terms."""
+    found: dict[str, Candidate] = {}
+    for candidate in sorted(candidates, key=lambda each: -each.score):
+        found.setdefault(candidate.label, candidate)
+    return list(found.values())
+
+
+def rivals(found: list[Candidate]) -> list[Candidate]:
+    """Return the candidates that the picks cannot tell from the first.
+
+    One that only adds a term to the first is no rival, because that term has failed its test.
+    """
+    best = found[0]
+    close = [each for each in found[1:] if each.score > best.score - THRESHOLD]
+    return [
+        each for each in close if each.medium.name != best.medium.name or best.terms - each.terms
+    ]
+
+
+def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
+    """Return the adopted terms that do not differ clearly from zero and from their rivals."""
+    doubtful = set()
+    for name, term in terms.items():
+        size = np.abs(term.value)
+        if name == "anisotropy":
+            size = abs(term.value - 1) - _STRAY
+        has_rival = any(name not in each.terms for each in rivals(found))
+        if has_rival or np.all(size < 3 * term.std):
+            doubtful.add(name)
+    return doubtful
+
+
+def log_evidence(fit: Fit) -> float:
+    """Return the log evidence by Laplace's method, with the misfit that was really reached."""
+    problem, point, whitening = fit.problem, fit.point, fit.linear.whitening
+    whitened = whitening(point.residuals)
+    misfit, count = whitened @ whitened, len(problem.picks)
+    noise = max(np.sqrt(misfit / max(count - fit.dof, 1)), problem.hyperpriors["noise"].low)
+    likelihood = whitening.log_det - count * np.log(noise) - misfit / (2 * noise**2)
+    likelihood -= fit.outlier_penalty + np.sum(point.other_residuals**2) / 2
+
+    prior_std = problem.prior_std(fit.hyper)
+    prior = -np.sum((point.model / prior_std) ** 2) / 2
+    prior -= hyperprior_penalty(fit.hyper, problem.hyperpriors)
+    return float(likelihood + prior - fit.linear.solve(prior_std, noise).log_det / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The search for the candidate with the best score, among those that the options allow."""
+
+    options: Options
+    report: Report
+
+    def run(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
+        """Return all the candidates that were fitted, with the best one first."""
+        whole = starts[0].problem
+        counts = self.options.interface_counts(whole.layout)
+        if not counts:
+            return self._smooth(starts)
+        if len(whole.picks) <= 2 * _SAMPLE:
+            return self._smooth_and_layered(starts, counts)
+
+        # Most of the models will lose, so only the best is fitted to all the picks.
+        starts = [fit.moved_to(fit.problem.sample(_SAMPLE)) for fit in starts]
+        best, *others = self._smooth_and_layered(starts, counts)
+        refitted = best.fit.moved_to(replace(best.fit.problem, picks=whole.picks))
+        found = self.select_terms([self.complete(refitted)])
+        for other in others:
+            if other.medium.name != best.medium.name:  # It keeps the distance by which it lost.
+                evidence = other.log_evidence + found[0].score - best.score
+                found.append(replace(other, log_evidence=evidence))
+        return best_first(found)
+
+    def complete(self, fit: Fit[Medium]) -> Candidate[Medium]:
+        """Iterate to the end under the most probable prior, and find the evidence."""
+        fit = iterate(fit, self.report, _LEAST_GAIN)
+        return Candidate(fit, log_evidence(fit))
+
+    def select_terms(self, candidates: list[Candidate[Medium]]) -> list[Candidate[Medium]]:
+        """Add one term, or remove one, for as long as that raises the best score.
+
+        Each fit starts from the best so far. Removing a term again also tests whether it won only
+        because the fit without it had stopped in a poor minimum.
+        """
+        found = best_first(candidates)
+        problem = found[0].fit.problem
+        measurable = measurable_terms(problem.picks, problem.layout.on_surface)
+        optional = [name for name in measurable if self.options.terms[name] is None]
+        tried: set[frozenset[str]] = set()
+        while (best := found[0]).terms not in tried:
+            tried.add(best.terms)
+            for name in optional:
+                trial = best.fit.with_terms(best.terms ^ {name})
+                found.append(self.complete(trial))
+            found = best_first(found)
+        return found
+
+    def _smooth(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
+        layout, options = starts[0].problem.layout, self.options
+        if options.order is None and not (options.edges or layout.on_surface):
+            starts = [self._with_likelier_order(fit) for fit in starts]
+        found = self.select_terms([self.complete(fit) for fit in starts])
+        if layout.between_wells and options.method is None:
+            found += self._with_straight_rays(found[0])
+        return best_first(found)
+
+    def _with_likelier_order(self, fit: Fit[SmoothMedium]) -> Fit[SmoothMedium]:
+        fit = iterate(fit, self.report, 10 * _LEAST_GAIN)  # Before that, the picks cannot tell.
+        medium = fit.problem.medium
+        problems = [replace(fit.problem, medium=replace(medium, order=order)) for order in (1, 2)]
+        peaks = [problem.most_probable(fit.linear, fit.hyper) for problem in problems]
+        best = int(np.argmax([peak.log_evidence for peak in peaks]))
+        return replace(fit, problem=problems[best], hyper=peaks[best].hyper)
+
+    def _with_straight_rays(self, bent: Candidate[SmoothMedium]) -> list[Candidate]:
+        """Test whether the times were computed along straight lines, as in a textbook.
+
+        Bent rays can fit such times only with a false time zero, anisotropy or ramp from well to
+        well. So the greater the ramp, the lower the threshold for straight rays.
+        """
+        terms = bent.terms.intersection(DELAYS) | self.options.forced_terms
+        ramp = bent.medium.ramp(bent.fit.unknowns) / _RAMP
+        if terms == bent.terms and ramp < 3 and bent.fit.stop_reason == "converged":
+            return []
+        threshold = max(2 * THRESHOLD - ramp**2 / 2, -THRESHOLD)
+        medium = replace(
+            bent.medium, tracing={"method": "straight"}, threshold=threshold, name="straight rays"
+        )
+        problem = replace(bent.fit.problem, medium=medium, term_names=terms)
+        return [self.complete(Fit.at(problem, bent.fit.robust))]
+
+    def _smooth_and_layered(
+        self, starts: list[Fit[SmoothMedium]], counts: range
+    ) -> list[Candidate]:
+        """Fit a smooth medium and then layers, and select the terms of whichever may win."""
+        smooth = [] if self.options.wants_layers else best_first(map(self.complete, starts))
+        layered = self._layered(starts[0].problem, counts)
+        leaders = best_first(smooth[:1] + layered[:1])
+        if not leaders:
+            return []
+        found = self.select_terms(leaders[:1])
+        for rival in leaders[1:]:
+            # The term that one medium needs may only make up for the faults of that medium.
+            if found[0].terms != rival.terms:
+                found.append(self.complete(rival.fit.with_terms(found[0].terms)))
+        found = best_first(found + smooth + layered)
+        if found[0].medium.name != leaders[0].medium.name:
+            found += self.select_terms(found[:1])
+        return best_first(found)
+
+    def _layered(self, problem: Problem[SmoothMedium], counts: range) -> list[Candidate]:
+        """Add interfaces for as long as that raises the score."""
+        found: list[Candidate] = []
+        for count in counts:
+            starts = layered_starts(problem, count, THRESHOLD * count, self.options)
+            fitted = [self.complete(fit) for fit in starts]
+            if not self.options.wants_layers or count > counts[0]:
+                fitted = [each for each in fitted if _has_refractors(each)]
+            has_found_some = bool(found)
+            found = best_first(found + fitted)
+            if has_found_some and found[0] not in fitted:
+                break
+        return found
+
+
+def _has_refractors(candidate: Candidate[LayeredMedium]) -> bool:
+    """Tell whether the velocity really jumps at every interface."""
+    at_top, at_base = candidate.medium.velocities_beside(candidate.fit.unknowns)
+    return bool(np.all(at_top[1:] > LEAST_CONTRAST * at_base))

@@ -1,0 +1,166 @@
+"""Uncertainty: the image of a fit, and how far the truth may lie from it.
+
+For a smooth medium, the posterior under the most probable prior is too narrow, because the picks
+say nothing about the structure that they cannot see. So its squared error is averaged with that
+under a rough prior with no preferred direction. For layers, see `ensemble`.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft, ndimage, special
+
+from ..._checks import Array
+from ...grid import Grid
+from ...rays._jit import map_threads
+from ...survey import Survey
+from .ensemble import layered_ensemble
+from .iteration import Fit, tuned
+from .layers import Interface, LayeredMedium
+from .smooth import SmoothMedium
+
+UNKNOWN_DIP = 0.15  # The standard deviation of a slope that one shot cannot see: about 9°.
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """The logarithm of velocity and its expected squared error, with those of the terms."""
+
+    grid: Grid
+    logs: Array
+    variance: Array
+    terms_std: Array
+    interfaces: tuple[Interface, ...] = ()
+
+    def on(self, grid: Grid) -> "Image":
+        """Interpolate onto other cells. Beyond the image, the nearest value holds."""
+        x, z = grid.centres()
+        rows = (z - self.grid.z0) / self.grid.dz - 0.5
+        columns = (x - self.grid.x0) / self.grid.dx - 0.5
+
+        def interpolated(values: Array) -> Array:
+            return ndimage.map_coordinates(values, [rows, columns], order=1, mode="nearest")
+
+        logs = interpolated(self.logs)
+        variance = interpolated(self.variance + self.logs**2) - logs**2
+        return replace(self, grid=grid, logs=logs, variance=np.maximum(variance, 0))
+
+    def covering(self, rival: "Image") -> "Image":
+        """Make two standard deviations reach one standard deviation beyond a rival image."""
+        rival = rival.on(self.grid)
+        reach = np.abs(rival.logs - self.logs) + np.sqrt(rival.variance)
+        return replace(self, variance=np.maximum(self.variance, (reach / 2) ** 2))
+
+    def widened(self, variance: Array | float) -> "Image":
+        """Add an independent error."""
+        return replace(self, variance=self.variance + variance)
+
+
+def image_of(fit: Fit, seed: int) -> Image:
+    """Return the image of a fit, with its standard deviations."""
+    if isinstance(fit.problem.medium, LayeredMedium):
+        return _layered_image(fit, layered_ensemble(fit, seed))
+    return _smooth_image(fit)
+
+
+def rival_image(fit: Fit, image: Image) -> Image:
+    """Return the image of a rival, which is taken to be as uncertain as ``image``."""
+    grid = fit.problem.medium.grid
+    logs = np.log(fit.point.velocity).reshape(grid.shape)
+    rival = Image(grid, logs, np.zeros(grid.shape), image.terms_std).on(image.grid)
+    return rival.widened(image.variance)
+
+
+def _smooth_image(fit: Fit[SmoothMedium]) -> Image:
+    medium = fit.problem.medium
+    change = medium.cells(fit.unknowns)
+
+    def errors(is_rough: bool) -> tuple[Array, Array]:
+        mean, variance, terms_std = _posterior(_under_rough_prior(fit) if is_rough else fit)
+        return variance + (mean - change) ** 2, terms_std**2
+
+    of_cells, of_terms = zip(*map_threads(errors, [False, True], None), strict=True)
+    variance = np.mean(of_cells, axis=0).reshape(medium.grid.shape)
+    if medium.is_bounded:
+        variance = np.minimum(variance, np.ptp(np.log(medium.limits)) ** 2 / 4)
+    logs = np.log(fit.point.velocity).reshape(medium.grid.shape)
+    for axis, count in enumerate(logs.shape):
+        if count > 1:  # A change of velocity may lie half a cell from where it is drawn.
+            variance += (np.gradient(logs, axis=axis) / 2) ** 2
+    return Image(medium.grid, logs, variance, np.sqrt(np.mean(of_terms, axis=0)))
+
+
+def _posterior(fit: Fit[SmoothMedium]) -> tuple[Array, Array, Array]:
+    """Return the mean change in ln(v), its variance, and the standard deviations of the terms."""
+    problem, index, solution = fit.problem, fit.linear.index, fit.posterior()
+    grid = problem.medium.grid
+    prior_variance = problem.prior_std(fit.hyper) ** 2
+
+    def cells(rows: Array) -> Array:
+        whole = np.zeros((len(rows), len(prior_variance)))
+        whole[:, index] = rows
+        return problem.medium.cells(problem.split(whole)[0])
+
+    root = solution.covariance_root
+    blocks = np.array_split(root, 1 + len(root) * grid.size // 2_000_000)  # To save memory.
+    variance = sum(np.sum(cells(block) ** 2, axis=0) for block in blocks)
+
+    # Modes that were left out of the linear problem keep their prior variance.
+    prior_variance[index] = 0
+    down, across = (fft.dct(np.eye(n), axis=0, norm="ortho") ** 2 for n in grid.shape)
+    left_out = down.T @ prior_variance[: grid.size].reshape(grid.shape) @ across
+
+    std = np.zeros(len(prior_variance))
+    std[index] = np.linalg.norm(root, axis=0)
+    return cells(solution.mean[None])[0], variance + left_out.ravel(), problem.split(std)[1]
+
+
+def _under_rough_prior(fit: Fit[SmoothMedium]) -> Fit[SmoothMedium]:
+    """Pose the last step under a rough prior, of which only the standard deviation is fitted."""
+    grid, linear = fit.problem.medium.grid, fit.linear
+    problem = replace(fit.problem, medium=replace(fit.problem.medium, order=1))
+    lengths = {"length_ratio": 1.0, "length_down": np.sqrt(grid.width * grid.height) / 4}
+    hyper = fit.hyper | lengths
+    if len(linear.index) < 0.8 * grid.size:  # This prior makes other modes matter.
+        linear = problem.linearize(fit.point, linear.whitening, hyper, fit.noise)
+    return tuned(replace(fit, problem=problem, last=linear, hyper=hyper), 6, tuple(lengths))[0]
+
+
+def _layered_image(fit: Fit[LayeredMedium], members: Array) -> Image:
+    """Measure how far the members of the ensemble lie from the best fit.
+
+    A cell near an interface may belong to either layer, and each counts by its probability.
+    """
+    medium, grid = fit.problem.medium, fit.problem.medium.grid
+    unknowns, term_values = fit.problem.split(members)
+    z, logs = medium.layers(fit.unknowns)
+    members_z, members_logs = zip(*map(medium.layers, unknowns), strict=True)
+    z_std = np.sqrt(np.mean((members_z - z) ** 2, axis=0) + grid.dz**2 / 4)
+    within_layers = np.mean((members_logs - logs) ** 2, axis=0)
+
+    is_below = special.ndtr((grid.z_centres[:, None] - z[:, None]) / z_std[:, None])
+    chances = -np.diff(np.minimum.accumulate(is_below), axis=0, prepend=1, append=0)
+    mean = np.sum(chances * logs, axis=0)
+    variance = np.sum(chances * (within_layers + (logs - mean) ** 2), axis=0)
+    terms_std = np.sqrt(np.mean((term_values - fit.term_values) ** 2, axis=0))
+    interfaces = tuple(Interface(grid.x_centres, *pair) for pair in zip(z, z_std, strict=True))
+    return Image(grid, mean, variance, terms_std, interfaces)
+
+
+def with_unknown_dip(image: Image, survey: Survey) -> Image:
+    """Allow for a dip δ, which changes ln(v) by δ over the tangent of the critical angle.
+
+    The dip also moves each interface, in proportion to its distance from the one shot.
+    """
+    grid = image.grid
+    shot = min(survey.sources[:, 0], survey.receivers[:, 0], key=np.ptp)[0]
+    shift = UNKNOWN_DIP * np.abs(grid.x_centres - shot)
+    cotangent_squared = np.exp(2 * (image.logs - image.logs.min())) - 1
+    variance = UNKNOWN_DIP**2 * np.clip(cotangent_squared, 0, 10)
+    z = grid.centres()[1]
+    steps = np.linspace(-1.5, 1.5, 7)
+    for step, chance in zip(steps, special.softmax(-(steps**2) / 2), strict=True):
+        rows = np.clip((z + step * shift - grid.z0) // grid.dz, 0, grid.nz - 1).astype(int)
+        variance += chance * (np.take_along_axis(image.logs, rows, axis=0) - image.logs) ** 2
+    interfaces = tuple(each._replace(std=np.hypot(each.std, shift)) for each in image.interfaces)
+    return replace(image.widened(variance), interfaces=interfaces)
