@@ -41,7 +41,7 @@ def assemble(
     troubles = [
         *(findings.misplaced_shot(problem, shot) for shot in misplaced),
         *findings.terms_found(found, terms, doubtful, options, scatter),
-        *findings.mispicks(outliers, fit.robust),
+        *findings.mispicks(outliers, fit.is_robust),
         *findings.reciprocal_times(problem, diagnostics.reciprocal_times(problem.picks, pick_std)),
         *findings.straight_rays(found),
         *limits,
@@ -87,7 +87,7 @@ def assemble(
         model="layers" if image.interfaces else "smooth",
         terms=terms,
         interfaces=image.interfaces,
-        robust=fit.robust,
+        robust=fit.is_robust,
         findings=tuple(dict.fromkeys([*troubles, *described])),
         evidence=_evidence(found),
     )

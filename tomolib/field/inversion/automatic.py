@@ -14,7 +14,6 @@ from ...progress import Stage, reporter
 from ..picks import Picks
 from .assembly import assemble
 from .diagnostics import misplaced_shots
-from .iteration import FAR_OUT, iterate
 from .layout import Layout, find_layout
 from .options import Options
 from .regularization import regularize
@@ -162,8 +161,6 @@ def _candidates(
             "layers. Ask for fewer interfaces, or use `model='smooth'`."
         )
     fit = found[0].fit
-    if options.robust is None and np.abs(fit.scaled_residuals).max() < FAR_OUT:
-        fit = iterate(replace(fit, robust=False), report, 0.01)
     if isinstance(fit.problem.medium, SmoothMedium):
         fit = regularize(fit, options, report)
     return [replace(found[0], fit=fit), *found[1:]]

@@ -104,6 +104,20 @@ class Solution:
         """The number of unknowns that the data fix."""
         return len(self.prior_std) - float(np.sum(self._inverse_root**2))
 
+    def gain_from_columns(self, X: Array, b: Array, B: Array, sizes: Array) -> float:
+        """Return the most that further unknowns, whose columns are B, add to the log evidence.
+
+        They share one prior standard deviation, for which each of ``sizes`` is tried.
+        """
+        projected = self.prior_std[:, None] * (X.T @ B) / self.noise
+        absorbed = linalg.solve_triangular(self._root, projected, lower=True, check_finite=False)
+        information, axes = np.linalg.eigh((B.T @ B - absorbed.T @ absorbed) / self.noise**2)
+        gradient = (b - X @ self.mean) @ B @ axes / self.noise**2
+        variances = sizes[:, None] ** 2
+        shrinkage = 1 + variances * np.maximum(information, 0)
+        gains = np.sum(variances * gradient**2 / shrinkage - np.log(shrinkage), axis=1) / 2
+        return float(gains.max())
+
     def gradient_and_information(self, by_std: Array) -> tuple[Array, Array]:
         """Return the gradient of the log evidence and its Fisher information.
 

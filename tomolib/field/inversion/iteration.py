@@ -17,6 +17,7 @@ from ...tomography.loop import Proposal, descend
 from .evidence import Hyper, Solution, typical_values
 from .noise import Whitening, robust_std
 from .problem import Linear, Medium, Point, Problem
+from .terms import DELAYS
 from .tomogram import Step
 
 LONGEST_STEP = 0.7  # In the logarithm of velocity: a factor of two.
@@ -34,7 +35,7 @@ class Fit(Generic[Medium]):
     problem: Problem[Medium]
     point: Point
     hyper: Hyper
-    robust: bool
+    robust: bool | None  # With None, the misfit is robust if any pick is far out.
     dof: float = 0.0  # The number of unknowns that the picks determine.
     last: Linear | None = None
     history: tuple[Step, ...] = ()
@@ -42,20 +43,33 @@ class Fit(Generic[Medium]):
     choice: Choice | None = None
 
     @classmethod
-    def at(cls, problem: Problem[Medium], robust: bool, time_zero: float = 0.0) -> "Fit[Medium]":
+    def at(
+        cls, problem: Problem[Medium], robust: bool | None, time_zero: float = 0.0
+    ) -> "Fit[Medium]":
         """Start from the medium's own starting model."""
         model = np.r_[np.zeros(problem.medium.size), time_zero * problem.terms.flags("time_zero")]
         return cls(problem, problem.forward(model), typical_values(problem.hyperpriors), robust)
 
     def moved_to(self, problem: Problem[Medium]) -> "Fit[Medium]":
-        """Start a problem with other picks or terms from where this fit stands."""
+        """Start a problem with other picks from where this fit stands."""
         model = problem.carried_over(self.problem, self.point.model)
         hyper = typical_values(problem.hyperpriors) | self.hyper
         return replace(self, problem=problem, point=problem.forward(model), hyper=hyper, last=None)
 
     def with_terms(self, names: frozenset[str]) -> "Fit[Medium]":
-        """Start a fit with other terms from where this one stands."""
-        return self.moved_to(replace(self.problem, term_names=names))
+        """Start a fit with other terms from where this one stands.
+
+        The picks of a very late shot have been taken for outliers, and would never pull its delay
+        into place. So a new delay starts from the median residual of its sensor.
+        """
+        problem = replace(self.problem, term_names=names)
+        model = problem.carried_over(self.problem, self.point.model)
+        hyper = self.hyper.copy()
+        for name in names.intersection(DELAYS) - self.problem.term_names:
+            delays = problem.terms.median_by_sensor(name, self.point.residuals)
+            problem.split(model)[1][problem.terms.flags(name)] = delays
+            hyper[name] = problem.hyperpriors[name].clip(_rms(delays))
+        return replace(self, problem=problem, point=problem.forward(model), hyper=hyper)
 
     @property
     def linear(self) -> Linear:
@@ -101,10 +115,17 @@ class Fit(Generic[Medium]):
         scale = max(robust_std(residuals) / np.sqrt(unfitted), self.noise / 2, floor)
         return self.point.rays.linked * residuals / scale
 
+    @property
+    def is_robust(self) -> bool:
+        """Whether picks with large residuals are given less weight."""
+        if self.robust is None:
+            return bool(np.abs(self.scaled_residuals).max() > FAR_OUT)
+        return self.robust
+
     def whitening(self) -> Whitening:
         """Return W for the next step."""
         weights = 1.0 * self.point.rays.linked
-        if self.robust and self.last is not None:  # At first, a late shot looks like mispicks.
+        if self.is_robust and self.history:  # The residuals of the start say little of the errors.
             # A weight that falls as the square takes all influence from a pick that is far out.
             weights *= (_FULL_WEIGHT / np.maximum(np.abs(self.scaled_residuals), _FULL_WEIGHT)) ** 2
         return self.problem.noise_model.whitening(self.hyper, weights)
@@ -199,12 +220,12 @@ def iterate(
     report: Report,
     least_gain: float,
     penalize: Callable[[Fit[Medium]], Penalty] | None = None,
-    most: int = 20,
+    is_done: Callable[[Fit[Medium]], bool] = lambda fit: False,
 ) -> Fit[Medium]:
     """Take steps until one lowers the objective by less than the fraction ``least_gain``.
 
     By default the penalty is the most probable prior. It and the noise are then chosen again at
-    every step.
+    every step. ``is_done`` can end the steps early.
     """
     problem = fit.problem
     lam = before = promised = damping = 0.0
@@ -248,14 +269,15 @@ def iterate(
         return Proposal(target, shares, lambda trial: before - objective(trial), promised / 2)
 
     steps = descend(fit.point, problem.forward, propose, best_share=True)
-    for here, share, gain in islice(steps, most):
+    for here, share, gain in islice(steps, 20):
         wanted = fit.likeliest_lam if penalize is None else lam
         step = Step(lam, wanted, _rms(here.residuals), share)
         fit = replace(fit, point=here, history=(*fit.history, step))
         damping = damping / 3 if share == 1 else 4 * max(damping, 1)
         report(problem.medium.name, step)
         floor = 1e-3 * len(here.residuals) * fit.noise**2  # For picks that are fitted exactly.
-        if gain <= least_gain * before + floor and len(fit.history) > 1 and not better_hyper:
-            has_stalled = promised > before / 2 + 100 * floor
+        is_small = gain <= least_gain * before + floor and not better_hyper
+        if (is_small and len(fit.history) > 1) or is_done(fit):
+            has_stalled = is_small and promised > before / 2 + 100 * floor
             return replace(fit, stop_reason="stalled" if has_stalled else "converged")
     return replace(fit, stop_reason="iteration limit")

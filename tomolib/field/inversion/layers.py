@@ -27,6 +27,7 @@ from .profiles import LineModes
 # The median of each, and the standard deviation of its logarithm.
 GRADIENT_PRIOR = (0.15, 1.2)
 EXPONENT_PRIOR = (0.85, 0.3)
+CURVATURE_STD = 0.1
 
 
 class Interface(NamedTuple):
@@ -59,6 +60,7 @@ class Profiles(NamedTuple):
     log_velocity: Array
     log_gradient: Array
     log_exponent: Array
+    curvature: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +87,10 @@ class LayeredMedium:
     @property
     def tracing(self) -> dict[str, Any]:
         """The options of trace."""
+        options: dict[str, Any] = {"method": "eikonal", "precision": "single"}
         if self.layout.has_relief:
-            return {"method": "eikonal", "surface": self.layout.ground}
-        return {"method": "eikonal"}
+            options["surface"] = self.layout.ground
+        return options
 
     @cached_property
     def ground(self) -> Array:
@@ -109,7 +112,7 @@ class LayeredMedium:
         height = self.layout.ground[:, 1].mean() - self.ground[:, None]
         interfaces, layers = self.count, self.count + 1
         depths = [varying] * interfaces + [height] * interfaces
-        return depths + [varying] * layers + [level] * layers + [level]
+        return depths + [varying] * layers + [level] * layers + [level, level]
 
     @property
     def size(self) -> int:
@@ -136,7 +139,7 @@ class LayeredMedium:
         parts += [[relief_std] * self.count]
         for k in range(self.count + 1):
             parts += [[mean_std], hyper[f"velocity_std_{k}"] * of_velocity]
-        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1]]]
+        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1], CURVATURE_STD]]
         return np.concatenate(parts)
 
     def _changes(self, unknowns: Array) -> Array:
@@ -147,7 +150,7 @@ class LayeredMedium:
 
     def _named(self, rows: Array) -> Profiles:
         n = self.count
-        return Profiles(*np.split(rows, np.cumsum([n, n, n + 1, n + 1])))
+        return Profiles(*np.split(rows, np.cumsum([n, n, n + 1, n + 1, 1])))
 
     def _rows(self, unknowns: Array) -> Array:
         centre = np.r_[
@@ -156,6 +159,7 @@ class LayeredMedium:
             np.log(self.flat.velocities / (1 + GRADIENT_PRIOR[0] / 2)),
             np.full(self.count + 1, np.log(GRADIENT_PRIOR[0])),
             np.log(EXPONENT_PRIOR[0]),
+            0.0,
         ]
         return centre[:, None] + self._changes(unknowns)
 
@@ -167,9 +171,11 @@ class LayeredMedium:
         tops = np.vstack([ground, interfaces])
         thickness = layer_thickness(self.flat.depths, self.layout.reach)
         below = np.maximum(z - tops[:, None], 0) / thickness[:, None, None]
+        bend = profiles.curvature * np.minimum(below[0], 1.5) ** 2
         below[0] **= np.exp(profiles.log_exponent)
         below[-1] = np.minimum(below[-1], 1.5)  # No ray shows that the rise continues.
         rise = np.log1p(np.exp(profiles.log_gradient[:, None]) * below)
+        rise[0] += bend
         return interfaces, np.clip(profiles.log_velocity[:, None] + rise, *np.log(self.limits))
 
     def layers(self, unknowns: Array) -> tuple[Array, Array]:

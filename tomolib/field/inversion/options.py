@@ -175,5 +175,10 @@ def tracing(method: str, layout: Layout, grid: Grid) -> dict[str, Any]:
             )
         return {"method": method} | ({"warn": False} if method == "shooting" else {})
     if not layout.has_relief:
-        return {"method": method, "refine": 2 if grid.size <= 10_000 else 1}
-    return {"method": method, "refine": 4 if grid.size <= 10_000 else 2, "surface": layout.ground}
+        return {"method": method, "precision": "single", "refine": 2 if grid.size <= 10_000 else 1}
+    return {
+        "method": method,
+        "precision": "single",
+        "refine": 4 if grid.size <= 10_000 else 2,
+        "surface": layout.ground,
+    }

@@ -19,7 +19,7 @@ from .options import Options
 from .problem import Medium, Problem
 from .smooth import SmoothMedium
 from .starting import layered_starts
-from .terms import DELAYS, measurable_terms, words
+from .terms import DELAYS, Terms, measurable_terms, words
 
 # No prior describes real ground exactly. So even with good picks, a term or an interface that is
 # not there can raise the log evidence by a few units. It must raise it by this much.
@@ -141,9 +141,27 @@ class Search:
                 found.append(replace(other, log_evidence=evidence))
         return best_first(found)
 
-    def complete(self, fit: Fit[Medium]) -> Candidate[Medium]:
-        """Iterate to the end under the most probable prior, and find the evidence."""
-        fit = iterate(fit, self.report, _LEAST_GAIN)
+    def complete(self, fit: Fit[Medium], leader: Candidate | None = None) -> Candidate[Medium]:
+        """Iterate to the end under the most probable prior, and find the evidence.
+
+        A fit is given up once it rises too slowly to come near the ``leader``.
+        """
+        if leader is None:
+            fit = iterate(fit, self.report, _LEAST_GAIN)
+            return Candidate(fit, log_evidence(fit))
+        after_step: list[Candidate[Medium]] = []
+
+        def is_hopeless(fit: Fit[Medium]) -> bool:
+            after_step.append(Candidate(fit, log_evidence(fit)))
+            scores = [each.score for each in after_step[-3:]]
+            if len(scores) < 2:
+                return False
+            hope = scores[-1] + 2 * np.ptp(scores)
+            return bool(hope < leader.score - THRESHOLD)
+
+        fit = iterate(fit, self.report, _LEAST_GAIN, is_done=is_hopeless)
+        if after_step and after_step[-1].fit.point is fit.point:
+            return replace(after_step[-1], fit=fit)
         return Candidate(fit, log_evidence(fit))
 
     def select_terms(self, candidates: list[Candidate[Medium]]) -> list[Candidate[Medium]]:
@@ -159,10 +177,13 @@ class Search:
         tried: set[frozenset[str]] = set()
         while (best := found[0]).terms not in tried:
             tried.add(best.terms)
-            for name in optional:
-                trial = best.fit.with_terms(best.terms ^ {name})
-                found.append(self.complete(trial))
-            found = best_first(found)
+            absent = [name for name in optional if name not in best.terms]
+            trials = [best.terms | {name} for name in _promising_terms(best.fit, absent)]
+            far_behind = [each.terms for each in found if each.score < best.score - 5 * THRESHOLD]
+            fewer = [best.terms - {name} for name in optional if name in best.terms]
+            trials += [names for names in fewer if names not in far_behind]
+            for names in trials:
+                found = best_first([*found, self.complete(best.fit.with_terms(names), found[0])])
         return found
 
     def _smooth(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
@@ -197,14 +218,14 @@ class Search:
             bent.medium, tracing={"method": "straight"}, threshold=threshold, name="straight rays"
         )
         problem = replace(bent.fit.problem, medium=medium, term_names=terms)
-        return [self.complete(Fit.at(problem, bent.fit.robust))]
+        return [self.complete(Fit.at(problem, bent.fit.robust), bent)]
 
     def _smooth_and_layered(
         self, starts: list[Fit[SmoothMedium]], counts: range
     ) -> list[Candidate]:
         """Fit a smooth medium and then layers, and select the terms of whichever may win."""
         smooth = [] if self.options.wants_layers else best_first(map(self.complete, starts))
-        layered = self._layered(starts[0].problem, counts)
+        layered = self._layered(starts[0].problem, counts, smooth)
         leaders = best_first(smooth[:1] + layered[:1])
         if not leaders:
             return []
@@ -212,18 +233,20 @@ class Search:
         for rival in leaders[1:]:
             # The term that one medium needs may only make up for the faults of that medium.
             if found[0].terms != rival.terms:
-                found.append(self.complete(rival.fit.with_terms(found[0].terms)))
+                found.append(self.complete(rival.fit.with_terms(found[0].terms), found[0]))
         found = best_first(found + smooth + layered)
         if found[0].medium.name != leaders[0].medium.name:
             found += self.select_terms(found[:1])
         return best_first(found)
 
-    def _layered(self, problem: Problem[SmoothMedium], counts: range) -> list[Candidate]:
+    def _layered(
+        self, problem: Problem[SmoothMedium], counts: range, smooth: list[Candidate]
+    ) -> list[Candidate]:
         """Add interfaces for as long as that raises the score."""
         found: list[Candidate] = []
         for count in counts:
             starts = layered_starts(problem, count, THRESHOLD * count, self.options)
-            fitted = [self.complete(fit) for fit in starts]
+            fitted = [self.complete(fit, *(found or smooth)[:1]) for fit in starts]
             if not self.options.wants_layers or count > counts[0]:
                 fitted = [each for each in fitted if _has_refractors(each)]
             has_found_some = bool(found)
@@ -231,6 +254,30 @@ class Search:
             if has_found_some and found[0] not in fitted:
                 break
         return found
+
+
+def _promising_terms(fit: Fit, names: list[str]) -> list[str]:
+    """Return the terms that are worth a complete fit, because the residuals show some sign of them.
+
+    The sign is the gain in log evidence of the last linear problem, with all else held fixed.
+    """
+    linear, solution = fit.linear, fit.posterior()
+    gains = {}
+    for name in names:
+        terms = Terms(fit.problem.picks, [name])
+        grid, point = fit.problem.medium.grid, fit.point
+        columns = terms.columns(np.zeros(terms.size), point.rays, grid, point.velocity)
+        B = linear.whitening(columns)
+        B = np.pad(B, ((0, len(linear.b) - len(B)), (0, 0)))
+        sizes = terms.prior_std({name: 1.0})[0] * np.ones(1)
+        if name in DELAYS:
+            sizes = np.geomspace(terms.hyperpriors[name].low, terms.hyperpriors[name].high, 20)
+        gains[name] = solution.gain_from_columns(linear.X, linear.b, B, sizes)
+        if name in DELAYS:  # The picks of a very late sensor have no weight in that problem.
+            lost = 1 - terms.median_by_sensor(name, linear.whitening.weights)
+            gains[name] += fit.outlier_penalty * (lost.max() > 0.25)
+    least = max([THRESHOLD / 2, *(gain / 2 for gain in gains.values())])
+    return sorted((name for name in names if gains[name] > least), key=lambda name: -gains[name])
 
 
 def _has_refractors(candidate: Candidate[LayeredMedium]) -> bool:

@@ -58,7 +58,7 @@ def smooth_starts(picks: Picks, layout: Layout, options: Options) -> list[Fit[Sm
         medium = _smooth_medium(picks, layout, options, time_zero)
         terms = options.forced_terms | ({"time_zero"} if time_zero else set())
         problem = Problem(picks, layout, medium, terms, options.edges or medium.order == 0)
-        fits.append(Fit.at(problem, options.robust is not False, time_zero))
+        fits.append(Fit.at(problem, options.robust, time_zero))
     return fits
 
 
@@ -119,7 +119,7 @@ def layered_starts(
         medium = LayeredMedium(grid, layout, flat, limits, threshold, options.known)
         terms = options.forced_terms | ({"time_zero"} if flat.time_zero else set())
         problem = Problem(picks, layout, medium, terms)
-        fits.append(Fit.at(problem, options.robust is not False, flat.time_zero))
+        fits.append(Fit.at(problem, options.robust, flat.time_zero))
     return fits
 
 

@@ -104,6 +104,11 @@ class Terms:
         """What each unknown adds to the mean time of the picks at zero offset."""
         return self._design.mean(axis=0)
 
+    def median_by_sensor(self, name: str, residuals: Array) -> Array:
+        """Return the median residual of each source, or of each receiver."""
+        columns = self._design[:, self.flags(name)].T
+        return np.array([np.median(residuals[column > 0]) for column in columns])
+
     def carried_over(self, other: "Terms", values: Array) -> Array:
         """Take the values of the unknowns that ``other`` also has. The rest are zero."""
         carried = np.zeros(self.size)

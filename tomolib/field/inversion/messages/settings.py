@@ -26,7 +26,7 @@ def choices(fit: Fit, grid: Grid, options: Options, pick_std: Array) -> dict[str
         said["known"] = f"The known values, {len(medium.known)} in all, are fitted with the picks."
     said["errors"] = _errors(fit, pick_std)
     said["misfit"] = "Least squares."
-    if fit.robust:
+    if fit.is_robust:
         said["misfit"] = "Robust: a pick with a very large residual is given little weight."
     return said
 
