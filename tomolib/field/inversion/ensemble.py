@@ -14,7 +14,7 @@ from ...tomography.loop import Proposal, descend
 from .evidence import Normal, Solution
 from .iteration import LONGEST_STEP, Fit
 from .layers import LayeredMedium
-from .problem import Point
+from .problem import Linear, Point
 
 MEMBERS = 16
 _MOST_STEPS = 3
@@ -23,34 +23,42 @@ _MOST_STEPS = 3
 def layered_ensemble(fit: Fit[LayeredMedium], seed: int) -> Array:
     """Return the unknowns of each member, in a row. The noise and the prior are those of the fit."""
     problem, whitening, noise = fit.problem, fit.linear.whitening, fit.noise_reached
-    prior_std = problem.prior_std(fit.hyper)
+    hyper = fit.hyper.copy()
+    for name, prior in problem.medium.hyperpriors.items():
+        if name.startswith("velocity_std"):  # A layer may vary where the picks cannot show it.
+            hyper[name] = max(hyper[name], prior.typical)
+    prior_std = problem.prior_std(hyper)
 
     def residuals(point: Point) -> Array:
         return np.r_[whitening(point.residuals), noise * point.other_residuals]
 
-    at_best = problem.linearize(fit.point, whitening, fit.hyper, noise)
+    at_best = problem.linearize(fit.point, whitening, hyper, noise)
 
-    def fit_member(errors: Array, prior_mean: Array, _: Array) -> Array:
+    def fit_member(errors: Array, prior_mean: Array, _start: Array) -> Array:
         def objective(point: Point) -> float:
             misfit = np.sum(((residuals(point) + errors) / noise) ** 2)
             return float(misfit + np.sum(((point.model - prior_mean) / prior_std) ** 2))
 
-        def propose(here: Point) -> Proposal[Point]:
-            linear = at_best
-            if here is not fit.point:
-                linear = problem.linearize(here, whitening, fit.hyper, noise)
+        def step_from(here: Point, linear: Linear) -> tuple[Array, float]:
+            """Solve a linear problem. Also return the share of that step that may be taken."""
             b = linear.b + errors - linear.X @ prior_mean[linear.index]
             normal = Normal(linear.normal.matrix, b @ linear.X, b @ b, len(b))
             target = prior_mean.copy()
             target[linear.index] += Solution(normal, prior_std[linear.index], noise).mean
             length = problem.medium.step_length(problem.split(target - here.model)[0])
-            shares = min(LONGEST_STEP / length, 1) / 2.0 ** np.arange(3)
+            return target, min(LONGEST_STEP / length, 1)
+
+        def propose(here: Point) -> Proposal[Point]:
+            target, share = step_from(here, problem.linearize(here, whitening, hyper, noise))
+            shares = share / 2.0 ** np.arange(3)
             return Proposal(target, shares, lambda trial: objective(here) - objective(trial))
 
-        for point, _share, gain in islice(
-            descend(fit.point, problem.forward, propose), _MOST_STEPS
-        ):
-            if gain < 0.01 * objective(point):
+        # The first step is always taken. Members that stayed at the best model would all agree.
+        target, share = step_from(fit.point, at_best)
+        point = problem.forward(fit.point.model + share * (target - fit.point.model))
+        for moved, _, gain in islice(descend(point, problem.forward, propose), _MOST_STEPS):
+            point = moved
+            if gain < 0.02 * objective(point):
                 break
         return point.model
 

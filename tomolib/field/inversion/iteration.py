@@ -47,7 +47,7 @@ class Fit(Generic[Medium]):
         cls, problem: Problem[Medium], robust: bool | None, time_zero: float = 0.0
     ) -> "Fit[Medium]":
         """Start from the medium's own starting model."""
-        model = np.r_[np.zeros(problem.medium.size), time_zero * problem.terms.flags("time_zero")]
+        model = np.r_[problem.medium.first_guess, time_zero * problem.terms.flags("time_zero")]
         return cls(problem, problem.forward(model), typical_values(problem.hyperpriors), robust)
 
     def moved_to(self, problem: Problem[Medium]) -> "Fit[Medium]":

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import integrate, sparse
 
 from ..._checks import Array
 from ...grid import Grid
@@ -25,9 +25,8 @@ from .layout import Layout
 from .profiles import LineModes
 
 # The median of each, and the standard deviation of its logarithm.
-GRADIENT_PRIOR = (0.15, 1.2)
-EXPONENT_PRIOR = (0.85, 0.3)
-CURVATURE_STD = 0.1
+GRADIENT_PRIOR = (0.08, 1.4)
+EXPONENT_PRIOR = (0.75, 0.4)
 
 
 class Interface(NamedTuple):
@@ -60,7 +59,6 @@ class Profiles(NamedTuple):
     log_velocity: Array
     log_gradient: Array
     log_exponent: Array
-    curvature: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +71,7 @@ class LayeredMedium:
     limits: tuple[float, float]  # The lowest and the highest velocity.
     threshold: float  # The log odds against this medium before the picks are seen.
     known: Known = field(default_factory=Known.nothing)
+    most_variation: float = 0.3  # The largest prior standard deviation of ln(v₀) along the line.
 
     @property
     def count(self) -> int:
@@ -112,7 +111,7 @@ class LayeredMedium:
         height = self.layout.ground[:, 1].mean() - self.ground[:, None]
         interfaces, layers = self.count, self.count + 1
         depths = [varying] * interfaces + [height] * interfaces
-        return depths + [varying] * layers + [level] * layers + [level, level]
+        return depths + [varying] * layers + [level] * layers + [level]
 
     @property
     def size(self) -> int:
@@ -120,10 +119,20 @@ class LayeredMedium:
         return sum(basis.shape[1] for basis in self._bases)
 
     @property
+    def first_guess(self) -> Array:
+        """The unknowns from which a fit starts: flat layers, with a steep gradient in the first.
+
+        The times depend on the square of a gradient, so a fit could not raise a small one.
+        """
+        unknowns = np.zeros(self.size)
+        unknowns[-self.count - 2] = np.log(0.6 / GRADIENT_PRIOR[0])
+        return unknowns
+
+    @property
     def hyperpriors(self) -> dict[str, Hyperprior]:
         """The priors of how much ln(depth) and ln(v₀) vary along the line, and how smoothly."""
         found = {f"depth_std_{k}": Hyperprior(0.2, 1e-3, 0.8) for k in range(self.count)}
-        found |= {f"velocity_std_{k}": Hyperprior(0.04, 1e-3, 0.4) for k in range(self.count + 1)}
+        found |= {f"velocity_std_{k}": Hyperprior(0.04, 1e-3, self.most_variation, 1.0) for k in range(self.count + 1)}
         found["depth_length"] = found["velocity_length"] = self._modes.length_hyperprior
         found["depth_order"] = Hyperprior(2.0, 1.0, 4.0, 0.5)
         return found
@@ -139,7 +148,7 @@ class LayeredMedium:
         parts += [[relief_std] * self.count]
         for k in range(self.count + 1):
             parts += [[mean_std], hyper[f"velocity_std_{k}"] * of_velocity]
-        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1], CURVATURE_STD]]
+        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1]]]
         return np.concatenate(parts)
 
     def _changes(self, unknowns: Array) -> Array:
@@ -150,33 +159,51 @@ class LayeredMedium:
 
     def _named(self, rows: Array) -> Profiles:
         n = self.count
-        return Profiles(*np.split(rows, np.cumsum([n, n, n + 1, n + 1, 1])))
+        return Profiles(*np.split(rows, np.cumsum([n, n, n + 1, n + 1])))
 
     def _rows(self, unknowns: Array) -> Array:
         centre = np.r_[
             np.log(self.flat.depths),
             np.zeros(self.count),
-            np.log(self.flat.velocities / (1 + GRADIENT_PRIOR[0] / 2)),
+            np.log(self.flat.velocities),
             np.full(self.count + 1, np.log(GRADIENT_PRIOR[0])),
             np.log(EXPONENT_PRIOR[0]),
-            0.0,
         ]
         return centre[:, None] + self._changes(unknowns)
 
     def _layers(self, rows: Array, z: Array, columns: Any = slice(None)) -> tuple[Array, Array]:
         """Return z of each interface, and ln(v) that each layer would have at the depths z."""
         profiles, ground = self._named(rows[:, columns]), self.ground[columns]
-        depths = np.maximum(np.exp(profiles.log_depth) + profiles.relief, 0)
+        depths = np.maximum(self._true_depths(profiles) + profiles.relief, 0)
         interfaces = ground + np.maximum.accumulate(depths)
-        tops = np.vstack([ground, interfaces])
-        thickness = layer_thickness(self.flat.depths, self.layout.reach)
-        below = np.maximum(z - tops[:, None], 0) / thickness[:, None, None]
-        bend = profiles.curvature * np.minimum(below[0], 1.5) ** 2
-        below[0] **= np.exp(profiles.log_exponent)
-        below[-1] = np.minimum(below[-1], 1.5)  # No ray shows that the rise continues.
-        rise = np.log1p(np.exp(profiles.log_gradient[:, None]) * below)
-        rise[0] += bend
-        return interfaces, np.clip(profiles.log_velocity[:, None] + rise, *np.log(self.limits))
+        logs = []
+        for layer, top in enumerate([ground, *interfaces]):
+            rise = self._rise(profiles, layer, np.maximum(z - top, 0))
+            logs.append(profiles.log_velocity[layer] + np.log(rise))
+        return interfaces, np.clip(logs, *np.log(self.limits))
+
+    def _rise(self, profiles: Profiles, layer: int, below_top: Array) -> Array:
+        """Return v/v₀ at some distances below the top of a layer."""
+        thicknesses = np.r_[np.diff(self.flat.depths, prepend=0), self.layout.reach / 5]
+        distance = below_top / thicknesses[layer]
+        gradient = np.exp(profiles.log_gradient[layer, 0])
+        if layer == self.count:  # No ray shows that the rise continues.
+            return 1 + gradient * np.minimum(distance, 1.5)
+        if layer > 0:
+            return 1 + gradient * distance
+        exponent = np.exp(profiles.log_exponent[0, 0])
+        return (1 + gradient * distance**exponent) / (1 + gradient * 0.2**exponent)
+
+    def _true_depths(self, profiles: Profiles) -> Array:
+        """Find the depths that a vertical ray reaches in the times that the apparent depths take."""
+        apparent = np.maximum.accumulate(np.exp(profiles.log_depth))
+        thicknesses = []
+        for layer, thickness in enumerate(np.diff(apparent, axis=0, prepend=0)):
+            true = np.linspace(0, 1, 200) ** 2 * 2 * self.grid.height
+            slowing = 1 / self._rise(profiles, layer, true)
+            equivalent = integrate.cumulative_trapezoid(slowing, true, initial=0)
+            thicknesses.append(np.interp(thickness, equivalent, true))
+        return np.cumsum(thicknesses, axis=0)
 
     def layers(self, unknowns: Array) -> tuple[Array, Array]:
         """Return z of each interface, and ln(v) that each layer would have in each cell."""
@@ -263,8 +290,3 @@ class LayeredMedium:
         logs = self._layers(rows, np.vstack([self.ground, interfaces]))[1]
         medians = np.exp(np.median(logs, axis=2))
         return np.diagonal(medians), np.diagonal(medians, 1)
-
-
-def layer_thickness(depths: Array, reach: float) -> Array:
-    """Return the typical thickness of each layer. That of the last follows the longest offset."""
-    return np.r_[np.diff(depths, prepend=0), reach / 5]

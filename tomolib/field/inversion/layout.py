@@ -148,7 +148,7 @@ def lay_grid(layout: Layout, n_picks: int, below: float, cell_size: float | None
 def grid_for_layers(layout: Layout, smooth: Grid, depths: Array, deepest_known: float) -> Grid:
     """Lay cells thin enough to place interfaces, at about these depths below the ground."""
     assert layout.ground is not None
-    below = max(2.5 * depths[-1], layout.reach / 6, 1.3 * deepest_known)
+    below = max(3 * depths[-1], layout.reach / 4.5, 1.3 * deepest_known)
     height = max(
         np.ptp(layout.ground[:, 1]) + below, 1.1 * (layout.sensors[:, 1].max() - smooth.z0)
     )

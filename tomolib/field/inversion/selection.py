@@ -59,6 +59,8 @@ class Candidate(Generic[Medium]):
         problem = self.fit.problem
         count: float = len(self.terms)
         count += len(self.terms.intersection(DELAYS))  # Delays can imitate the most.
+        if "time_zero" in self.terms and problem.layout.on_surface:
+            count += 1  # A thin slow layer at the top has almost the same effect.
         if problem.terms.stretch(self.fit.term_values) < 1:
             count += 0.5  # Layering makes ground faster across than down. The reverse is rare.
         # What a term gains from the errors of the cells grows with the number of picks.
@@ -246,7 +248,8 @@ class Search:
         found: list[Candidate] = []
         for count in counts:
             starts = layered_starts(problem, count, THRESHOLD * count, self.options)
-            fitted = [self.complete(fit, *(found or smooth)[:1]) for fit in starts]
+            leader = next(iter(found or smooth), None)
+            fitted = [self._fit_layers(fit, leader) for fit in starts]
             if not self.options.wants_layers or count > counts[0]:
                 fitted = [each for each in fitted if _has_refractors(each)]
             has_found_some = bool(found)
@@ -254,6 +257,18 @@ class Search:
             if has_found_some and found[0] not in fitted:
                 break
         return found
+
+
+    def _fit_layers(self, fit: Fit[LayeredMedium], leader: Candidate | None) -> Candidate:
+        """Fit the interfaces while each layer is almost uniform, and then free the velocities.
+
+        Otherwise the first steps would explain a trough as slow rock, and stay in that minimum.
+        """
+        stiff = replace(fit.problem, medium=replace(fit.problem.medium, most_variation=0.02))
+        fitted = iterate(replace(fit, problem=stiff), self.report, 2 * _LEAST_GAIN)
+        fitted = replace(fitted, problem=fit.problem)
+        first = Candidate(fitted, log_evidence(fitted))
+        return best_first([first, self.complete(fitted, leader)])[0]
 
 
 def _promising_terms(fit: Fit, names: list[str]) -> list[str]:

@@ -50,6 +50,11 @@ class SmoothMedium:
         return self.grid.size + len(self.trends)
 
     @property
+    def first_guess(self) -> Array:
+        """The unknowns of the starting model."""
+        return np.zeros(self.size)
+
+    @property
     def hyperpriors(self) -> dict[str, Hyperprior]:
         """The priors of the hyperparameters. "model_std" is the standard deviation of ln(v)."""
         found = {"model_std": Hyperprior(0.1, 1e-3, 2.0)} | length_hyperpriors(self.grid, True, 2.0)

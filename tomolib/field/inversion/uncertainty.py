@@ -20,6 +20,9 @@ from .layers import Interface, LayeredMedium
 from .smooth import SmoothMedium
 
 UNKNOWN_DIP = 0.15  # The standard deviation of a slope that one shot cannot see: about 9°.
+# No real layer follows our formula for its velocity. This fraction of doubt is added to the velocity
+# of every layer and to the depth of every interface.
+_UNMODELLED = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,13 +138,23 @@ def _layered_image(fit: Fit[LayeredMedium], members: Array) -> Image:
     unknowns, term_values = fit.problem.split(members)
     z, logs = medium.layers(fit.unknowns)
     members_z, members_logs = zip(*map(medium.layers, unknowns), strict=True)
-    z_std = np.sqrt(np.mean((members_z - z) ** 2, axis=0) + grid.dz**2 / 4)
-    within_layers = np.mean((members_logs - logs) ** 2, axis=0)
+    ensemble_std = np.sqrt(np.mean((members_z - z) ** 2, axis=0))
+    sideways = np.gradient(z, grid.dx, axis=1) * medium.layout.spacing / 2
+    z_std = np.sqrt(ensemble_std**2 + sideways**2 + (_UNMODELLED * (z - medium.ground)) ** 2)
 
-    is_below = special.ndtr((grid.z_centres[:, None] - z[:, None]) / z_std[:, None])
-    chances = -np.diff(np.minimum.accumulate(is_below), axis=0, prepend=1, append=0)
-    mean = np.sum(chances * logs, axis=0)
-    variance = np.sum(chances * (within_layers + (logs - mean) ** 2), axis=0)
+    # A layer that varies along the line is likely to vary with depth too.
+    roughness = [fit.hyper[f"velocity_std_{layer}"] for layer in range(len(logs))]
+    within_layers = np.mean((members_logs - logs) ** 2, axis=0) + _UNMODELLED**2
+    within_layers += np.minimum(roughness, 2 * _UNMODELLED)[:, None, None] ** 2
+
+    def chances(std: Array) -> Array:
+        """Return the probability that a point of each cell lies in each layer."""
+        blur = np.sqrt(std**2 + grid.dz**2 / 12)
+        is_below = special.ndtr((grid.z_centres[:, None] - z[:, None]) / blur[:, None])
+        return -np.diff(np.minimum.accumulate(is_below), axis=0, prepend=1, append=0)
+
+    mean = np.sum(chances(ensemble_std) * logs, axis=0)
+    variance = np.sum(chances(z_std) * (within_layers + (logs - mean) ** 2), axis=0)
     terms_std = np.sqrt(np.mean((term_values - fit.term_values) ** 2, axis=0))
     interfaces = tuple(Interface(grid.x_centres, *pair) for pair in zip(z, z_std, strict=True))
     return Image(grid, mean, variance, terms_std, interfaces)
