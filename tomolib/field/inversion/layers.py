@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import integrate, sparse
+from scipy import integrate, sparse, special
 
 from ..._checks import Array
 from ...grid import Grid
@@ -26,7 +26,7 @@ from .profiles import LineModes
 
 # The median of each, and the standard deviation of its logarithm.
 GRADIENT_PRIOR = (0.08, 1.4)
-EXPONENT_PRIOR = (0.75, 0.4)
+EXPONENT_PRIOR = (3.0, 1.3)
 
 
 class Interface(NamedTuple):
@@ -191,7 +191,7 @@ class LayeredMedium:
             return 1 + gradient * np.minimum(distance, 1.5)
         if layer > 0:
             return 1 + gradient * distance
-        exponent = np.exp(profiles.log_exponent[0, 0])
+        exponent = special.expit(profiles.log_exponent[0, 0])
         return (1 + gradient * distance**exponent) / (1 + gradient * 0.2**exponent)
 
     def _true_depths(self, profiles: Profiles) -> Array:
@@ -218,7 +218,9 @@ class LayeredMedium:
         layers = np.exp(-2 * logs)
         squares = layers[-1]
         for base, upper in zip(interfaces[::-1], layers[-2::-1], strict=True):
-            above = np.clip((base - self.grid.z_nodes[:-1, None]) / self.grid.dz, 0, 1)
+            width = np.clip(base - self.ground, self.grid.dz, 4 * self.grid.dz)
+            width += np.abs(np.gradient(base))
+            above = np.clip(0.5 + (base - self.grid.z_centres[:, None]) / width, 0, 1)
             squares = squares + above**2 * (upper - squares)
         return np.sqrt(squares).ravel()
 

@@ -59,7 +59,7 @@ class SmoothMedium:
         """The priors of the hyperparameters. "model_std" is the standard deviation of ln(v)."""
         found = {"model_std": Hyperprior(0.1, 1e-3, 2.0)} | length_hyperpriors(self.grid, True, 2.0)
         if self.stretch_modes is not None:
-            found["stretch_std"] = Hyperprior(0.1, 1e-3, 0.5)
+            found["stretch_std"] = Hyperprior(0.1, 1e-3, 0.15)
             found["stretch_length"] = self.stretch_modes.length_hyperprior
         return found
 
