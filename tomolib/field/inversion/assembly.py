@@ -14,10 +14,10 @@ from .diagnostics import MisplacedShot
 from .iteration import FAR_OUT
 from .messages import concerns, findings, settings
 from .options import Options
-from .selection import Candidate, doubtful_terms, rivals
+from .selection import Candidate, chance_against, doubtful_terms, rivals
 from .terms import Forward
 from .tomogram import Tomogram
-from .uncertainty import Image, image_of, rival_image, with_unknown_dip
+from .uncertainty import Image, covering, image_of, with_unknown_dip
 
 
 def assemble(
@@ -26,10 +26,11 @@ def assemble(
     """Describe the first candidate. ``picks`` also holds those of the ``misplaced`` shots."""
     fit = found[0].fit
     problem, medium, layout = fit.problem, fit.problem.medium, fit.problem.layout
-    image = image_of(fit, options.seed)
+    chances = [(each.fit, chance_against(each, found[0])) for each in rivals(found)]
+    image = covering(image_of(fit, options.seed), fit, chances)
     terms = problem.terms.estimates(fit.term_values, image.terms_std)
     doubtful = doubtful_terms(found, terms)
-    image, limits = _with_all_doubts(image, found, doubtful)
+    image, limits = _with_limits_of_survey(image, found, doubtful)
 
     pick_std = fit.noise_reached * problem.noise_model.relative_std(fit.hyper)
     scatter = float(np.median(pick_std))
@@ -93,17 +94,15 @@ def assemble(
     )
 
 
-def _with_all_doubts(
+def _with_limits_of_survey(
     image: Image, found: list[Candidate], doubtful: set[str]
 ) -> tuple[Image, list[str]]:
-    """Widen the standard deviations over the rivals, and over what this survey cannot know.
+    """Widen the standard deviations over what this survey cannot know.
 
     Also return a sentence for each limit of the survey.
     """
-    fit, own = found[0].fit, image
+    fit = found[0].fit
     problem, layout = fit.problem, fit.problem.layout
-    for rival in rivals(found):
-        image = image.covering(rival_image(rival.fit, own))
     if "anisotropy" in doubtful:  # If the wells have strayed, the velocities are wrong by as much.
         image = image.widened(np.log(problem.terms.stretch(fit.term_values)) ** 2)
 

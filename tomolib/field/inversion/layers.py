@@ -26,7 +26,8 @@ from .profiles import LineModes
 
 # The median of each, and the standard deviation of its logarithm.
 GRADIENT_PRIOR = (0.08, 1.4)
-EXPONENT_PRIOR = (3.0, 1.3)
+SHAPE_PRIOR = (1.0, 1.3)
+_SKIN = 0.03
 
 
 class Interface(NamedTuple):
@@ -58,7 +59,7 @@ class Profiles(NamedTuple):
     relief: Array  # An interface may follow the ground, as weathering does, or not, like water.
     log_velocity: Array
     log_gradient: Array
-    log_exponent: Array
+    shape: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +126,23 @@ class LayeredMedium:
         The times depend on the square of a gradient, so a fit could not raise a small one.
         """
         unknowns = np.zeros(self.size)
-        unknowns[-self.count - 2] = np.log(0.6 / GRADIENT_PRIOR[0])
+        unknowns[-self.count - 2] = np.log(0.5 / GRADIENT_PRIOR[0])
         return unknowns
+
+    def with_slight_gradients(self, unknowns: Array) -> Array:
+        """Lower the gradient of each layer but the last to the median of its prior."""
+        lowered = unknowns.copy()
+        lowered[-self.count - 2 : -2] = np.minimum(unknowns[-self.count - 2 : -2], 0)
+        return lowered
 
     @property
     def hyperpriors(self) -> dict[str, Hyperprior]:
         """The priors of how much ln(depth) and ln(v₀) vary along the line, and how smoothly."""
         found = {f"depth_std_{k}": Hyperprior(0.2, 1e-3, 0.8) for k in range(self.count)}
-        found |= {f"velocity_std_{k}": Hyperprior(0.04, 1e-3, self.most_variation, 1.0) for k in range(self.count + 1)}
+        found |= {
+            f"velocity_std_{k}": Hyperprior(0.04, 1e-3, self.most_variation, 1.0)
+            for k in range(self.count + 1)
+        }
         found["depth_length"] = found["velocity_length"] = self._modes.length_hyperprior
         found["depth_order"] = Hyperprior(2.0, 1.0, 4.0, 0.5)
         return found
@@ -148,7 +158,7 @@ class LayeredMedium:
         parts += [[relief_std] * self.count]
         for k in range(self.count + 1):
             parts += [[mean_std], hyper[f"velocity_std_{k}"] * of_velocity]
-        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [EXPONENT_PRIOR[1]]]
+        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [SHAPE_PRIOR[1]]]
         return np.concatenate(parts)
 
     def _changes(self, unknowns: Array) -> Array:
@@ -167,7 +177,7 @@ class LayeredMedium:
             np.zeros(self.count),
             np.log(self.flat.velocities),
             np.full(self.count + 1, np.log(GRADIENT_PRIOR[0])),
-            np.log(EXPONENT_PRIOR[0]),
+            SHAPE_PRIOR[0],
         ]
         return centre[:, None] + self._changes(unknowns)
 
@@ -191,8 +201,10 @@ class LayeredMedium:
             return 1 + gradient * np.minimum(distance, 1.5)
         if layer > 0:
             return 1 + gradient * distance
-        exponent = special.expit(profiles.log_exponent[0, 0])
-        return (1 + gradient * distance**exponent) / (1 + gradient * 0.2**exponent)
+        exponent = 1.5 * special.expit(profiles.shape[0, 0]) - 0.5
+        top, reference, base = special.boxcox(np.array([0, 0.2, 1]) + _SKIN, exponent)
+        curve = special.boxcox(distance + _SKIN, exponent)
+        return np.exp(gradient * (curve - reference) / (base - top))
 
     def _true_depths(self, profiles: Profiles) -> Array:
         """Find the depths that a vertical ray reaches in the times that the apparent depths take."""

@@ -105,10 +105,7 @@ class CorrelatedPrior:
         return fft.idctn(white * np.sqrt(self.power()), axes=(1, 2), norm="ortho")
 
     def _raw(self) -> Array:
-        grid = self.grid
-        x, z = (2 * np.sin(np.pi * np.arange(n) / (2 * n)) for n in (grid.nx, grid.nz))
-        across, down = x * self.across / grid.dx, z * self.down / grid.dz
-        return (1 + across**2 + down[:, None] ** 2) ** -float(self.order)
+        return _spectrum(self.grid, self.across, self.down, self.order)
 
     def power(self) -> Array:
         """Return the variance of the coefficient of each cosine mode.
@@ -119,6 +116,18 @@ class CorrelatedPrior:
         """
         raw = self._raw()
         return raw / raw.mean()
+
+
+def _spectrum(grid: Grid, across: float, down: float, order: float) -> Array:
+    x, z = (2 * np.sin(np.pi * np.arange(n) / (2 * n)) for n in (grid.nx, grid.nz))
+    return (1 + (x * across / grid.dx) ** 2 + (z[:, None] * down / grid.dz) ** 2) ** -float(order)
+
+
+def mode_variances(grid: Grid, hyper: Hyper, order: float) -> Array:
+    """Return `CorrelatedPrior.power` as a vector, for an order that need not be a whole number."""
+    down = hyper["length_down"]
+    spectrum = _spectrum(grid, hyper["length_ratio"] * down, down, order)
+    return spectrum.ravel() / spectrum.mean()
 
 
 def from_modes(grid: Grid, coefficients: Array) -> Array:
@@ -140,12 +149,12 @@ def to_modes(grid: Grid, G: Matrix, modes: Indices, dtype: type = float) -> Arra
     return X
 
 
-def strongest_modes(G: Matrix, prior: CorrelatedPrior) -> Indices:
+def strongest_modes(grid: Grid, G: Matrix, variances: Array) -> Indices:
     """Rank the modes by the variance that each adds to the data, judging by a sample of those."""
     rows = np.unique(np.arange(200) * 0.618034 % 1 * G.shape[0] // 1).astype(int)
-    seen = np.sum(to_modes(prior.grid, G[rows], np.arange(G.shape[1]), np.float32) ** 2, axis=0)
+    seen = np.sum(to_modes(grid, G[rows], np.arange(G.shape[1]), np.float32) ** 2, axis=0)
     # A long mode that the rays hardly see still trades against those that they do.
-    return np.argsort(-(seen + np.median(seen)) * prior.power().ravel(), kind="stable")
+    return np.argsort(-(seen + np.median(seen)) * variances, kind="stable")
 
 
 def length_hyperpriors(grid: Grid, layered: bool, log_std: float) -> dict[str, Hyperprior]:
@@ -240,14 +249,13 @@ def fit_prior(
             "length_down": start.prior.down,
         }
 
-    modes = strongest_modes(G, prior_of(grid, first, 1))[:_MOST_MODES]
+    modes = strongest_modes(grid, G, mode_variances(grid, first, 1))[:_MOST_MODES]
     X = to_modes(grid, G, modes)
     normal = Normal(X.T @ X, X.T @ d, float(d @ d), len(d))
 
     def fit(order: int) -> PriorFit:
         def prior_std(hyper: Hyper) -> Array:
-            power = prior_of(grid, hyper, order).power()
-            return hyper["model_std"] * np.sqrt(power.ravel()[modes])
+            return hyper["model_std"] * np.sqrt(mode_variances(grid, hyper, order)[modes])
 
         hyper, solution, _ = maximize_evidence(normal, prior_std, hyperpriors, first, steps=30)
         # The best common scale of the noise and the prior has a closed form.

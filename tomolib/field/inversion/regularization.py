@@ -8,10 +8,10 @@ from scipy import linalg, sparse
 
 from ... import _linalg
 from ..._checks import Array
-from ...inverse import Choice, Tikhonov
+from ...inverse import Tikhonov
 from .iteration import Fit, PriorPenalty, Report, iterate
 from .options import Options
-from .priors import from_modes, to_modes
+from .priors import from_modes, prior_of, to_modes
 from .smooth import SmoothMedium
 
 
@@ -25,7 +25,7 @@ class EdgePenalty:
     @cached_property
     def _operator(self) -> sparse.csr_array:
         medium = self.fit.problem.medium
-        D, size = medium.prior(self.fit.hyper).operator(), medium.grid.size
+        D, size = prior_of(medium.grid, self.fit.hyper, 1).operator(), medium.grid.size
         jumps = np.abs(D @ from_modes(medium.grid, self.fit.point.model[:size]))[size:]
         weights = (1 + (jumps / (0.3 * jumps.mean() or 1)) ** 2) ** -0.25
         return sparse.csr_array(sparse.diags_array(np.r_[np.ones(size), weights]) @ D)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 import numpy as np
+from scipy import special
 
 from .curves import LEAST_CONTRAST
 from .evidence import hyperprior_penalty
@@ -86,6 +87,14 @@ def rivals(found: list[Candidate]) -> list[Candidate]:
     return [
         each for each in close if each.medium.name != best.medium.name or best.terms - each.terms
     ]
+
+
+def chance_against(rival: Candidate, best: Candidate) -> float:
+    """Return the probability that a rival is right and the best is wrong.
+
+    The difference of their scores is halved, because neither prior describes the ground exactly.
+    """
+    return float(special.expit((rival.score - best.score) / 2))
 
 
 def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
@@ -190,20 +199,10 @@ class Search:
 
     def _smooth(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
         layout, options = starts[0].problem.layout, self.options
-        if options.order is None and not (options.edges or layout.on_surface):
-            starts = [self._with_likelier_order(fit) for fit in starts]
         found = self.select_terms([self.complete(fit) for fit in starts])
         if layout.between_wells and options.method is None:
             found += self._with_straight_rays(found[0])
         return best_first(found)
-
-    def _with_likelier_order(self, fit: Fit[SmoothMedium]) -> Fit[SmoothMedium]:
-        fit = iterate(fit, self.report, 10 * _LEAST_GAIN)  # Before that, the picks cannot tell.
-        medium = fit.problem.medium
-        problems = [replace(fit.problem, medium=replace(medium, order=order)) for order in (1, 2)]
-        peaks = [problem.most_probable(fit.linear, fit.hyper) for problem in problems]
-        best = int(np.argmax([peak.log_evidence for peak in peaks]))
-        return replace(fit, problem=problems[best], hyper=peaks[best].hyper)
 
     def _with_straight_rays(self, bent: Candidate[SmoothMedium]) -> list[Candidate]:
         """Test whether the times were computed along straight lines, as in a textbook.
@@ -247,7 +246,7 @@ class Search:
         """Add interfaces for as long as that raises the score."""
         found: list[Candidate] = []
         for count in counts:
-            starts = layered_starts(problem, count, THRESHOLD * count, self.options)
+            starts = layered_starts(problem, count, THRESHOLD * (2 * count - 1), self.options)
             leader = next(iter(found or smooth), None)
             fitted = [self._fit_layers(fit, leader) for fit in starts]
             if not self.options.wants_layers or count > counts[0]:
@@ -258,7 +257,6 @@ class Search:
                 break
         return found
 
-
     def _fit_layers(self, fit: Fit[LayeredMedium], leader: Candidate | None) -> Candidate:
         """Fit the interfaces while each layer is almost uniform, and then free the velocities.
 
@@ -268,7 +266,15 @@ class Search:
         fitted = iterate(replace(fit, problem=stiff), self.report, 2 * _LEAST_GAIN)
         fitted = replace(fitted, problem=fit.problem)
         first = Candidate(fitted, log_evidence(fitted))
-        return best_first([first, self.complete(fitted, leader)])[0]
+        best = best_first([first, self.complete(fitted, leader)])[0]
+
+        # The steps lower a gradient very slowly if the picks hardly feel it. So try a slight one.
+        is_in_the_race = leader is None or best.score > leader.score - THRESHOLD
+        unknowns = best.medium.with_slight_gradients(best.fit.unknowns)
+        if not is_in_the_race or np.array_equal(unknowns, best.fit.unknowns):
+            return best
+        point = fit.problem.forward(np.r_[unknowns, best.fit.term_values])
+        return best_first([best, self.complete(replace(best.fit, point=point), best)])[0]
 
 
 def _promising_terms(fit: Fit, names: list[str]) -> list[str]:
@@ -296,6 +302,10 @@ def _promising_terms(fit: Fit, names: list[str]) -> list[str]:
 
 
 def _has_refractors(candidate: Candidate[LayeredMedium]) -> bool:
-    """Tell whether the velocity really jumps at every interface."""
+    """Tell whether the layers run along most of the line, and the velocity jumps between them."""
+    medium = candidate.medium
+    thickness = np.diff(medium.layers(candidate.fit.unknowns)[0], axis=0, prepend=[medium.ground])
+    if np.percentile(thickness, 25, axis=1).min() < medium.grid.dz:
+        return False
     at_top, at_base = candidate.medium.velocities_beside(candidate.fit.unknowns)
     return bool(np.all(at_top[1:] > LEAST_CONTRAST * at_base))

@@ -11,10 +11,9 @@ from ...grid import Grid
 from .evidence import Hyper, Hyperprior, Indices
 from .known import Known
 from .priors import (
-    CorrelatedPrior,
     from_modes,
     length_hyperpriors,
-    prior_of,
+    mode_variances,
     strongest_modes,
     to_modes,
 )
@@ -38,7 +37,7 @@ class SmoothMedium:
     trends: Array  # One row for each, and one column for each cell.
     limits: tuple[float, float]  # The lowest and the highest velocity.
     is_bounded: bool  # Whether the user gave the limits.
-    order: int
+    order: int | None  # With None it is a hyperparameter, between 1 and 2.
     stretch_modes: LineModes | None = None
     threshold: float = 0.0  # The log odds against this medium before the picks are seen.
     name: str = "smooth model"
@@ -58,18 +57,23 @@ class SmoothMedium:
     def hyperpriors(self) -> dict[str, Hyperprior]:
         """The priors of the hyperparameters. "model_std" is the standard deviation of ln(v)."""
         found = {"model_std": Hyperprior(0.1, 1e-3, 2.0)} | length_hyperpriors(self.grid, True, 2.0)
+        if self.order is None:
+            found["order"] = Hyperprior(1.4, 1.0, 2.0, 0.5)
         if self.stretch_modes is not None:
             found["stretch_std"] = Hyperprior(0.1, 1e-3, 0.15)
             found["stretch_length"] = self.stretch_modes.length_hyperprior
         return found
 
-    def prior(self, hyper: Hyper) -> CorrelatedPrior:
-        """Return the prior of the modes, with a variance of one."""
-        return prior_of(self.grid, hyper, self.order)
+    def order_under(self, hyper: Hyper) -> float:
+        """Return the order of the prior."""
+        return hyper["order"] if self.order is None else self.order
+
+    def _mode_variances(self, hyper: Hyper) -> Array:
+        return mode_variances(self.grid, hyper, self.order_under(hyper))
 
     def prior_std(self, hyper: Hyper) -> Array:
         """Return the prior standard deviation of each unknown."""
-        modes = hyper["model_std"] * np.sqrt(self.prior(hyper).power().ravel())
+        modes = hyper["model_std"] * np.sqrt(self._mode_variances(hyper))
         trends = np.full(len(self.trends), _TREND_STD)
         if self.stretch_modes is not None:
             stretch = hyper["stretch_std"] * self.stretch_modes.std(hyper["stretch_length"], 2.0)
@@ -120,7 +124,7 @@ class SmoothMedium:
         by_cell.data *= (-slope * np.exp(-logs))[G.indices]
         weighted = by_cell.copy()
         weighted.data *= np.repeat(weights, np.diff(G.indptr))
-        modes = strongest_modes(weighted, self.prior(hyper))[:most]
+        modes = strongest_modes(self.grid, weighted, self._mode_variances(hyper))[:most]
         if len(self.known):
             cells = self.known.cells(self.grid)
             entries = (slope[cells] / self.known.std, (np.arange(len(cells)), cells))

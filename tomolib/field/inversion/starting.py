@@ -80,6 +80,9 @@ def _smooth_medium(
         by_stretch = stretched.ravel() / np.log(1.2**2)
         trends = np.vstack([trends, modes.at(x.ravel()).T * by_stretch])
 
+    order = options.order
+    if order is None and (options.edges or layout.on_surface):
+        order = 1  # The ground under a refraction line has sharp changes.
     low, high = _limits(picks, start)
     if options.bounds is not None:
         low, high = checked_bounds(picks, options.bounds, None if options.start is None else start)
@@ -91,7 +94,7 @@ def _smooth_medium(
         trends=trends,
         limits=(low, high),
         is_bounded=options.bounds is not None,
-        order=1 if options.order is None else options.order,
+        order=order,
         stretch_modes=modes,
         threshold=profile.threshold,
         known=options.known,

@@ -48,12 +48,6 @@ class Image:
         variance = interpolated(self.variance + self.logs**2) - logs**2
         return replace(self, grid=grid, logs=logs, variance=np.maximum(variance, 0))
 
-    def covering(self, rival: "Image") -> "Image":
-        """Make two standard deviations reach one standard deviation beyond a rival image."""
-        rival = rival.on(self.grid)
-        reach = np.abs(rival.logs - self.logs) + np.sqrt(rival.variance)
-        return replace(self, variance=np.maximum(self.variance, (reach / 2) ** 2))
-
     def widened(self, variance: Array | float) -> "Image":
         """Add an independent error."""
         return replace(self, variance=self.variance + variance)
@@ -66,12 +60,21 @@ def image_of(fit: Fit, seed: int) -> Image:
     return _smooth_image(fit)
 
 
-def rival_image(fit: Fit, image: Image) -> Image:
-    """Return the image of a rival, which is taken to be as uncertain as ``image``."""
-    grid = fit.problem.medium.grid
-    logs = np.log(fit.point.velocity).reshape(grid.shape)
-    rival = Image(grid, logs, np.zeros(grid.shape), image.terms_std).on(image.grid)
-    return rival.widened(image.variance)
+def covering(image: Image, fit: Fit, rivals: list[tuple[Fit, float]]) -> Image:
+    """Widen the standard deviations over other fits, each of which has some chance of being right.
+
+    Each adds its chance times its squared distance. A term that it lacks is zero in it.
+    """
+    terms = fit.problem.terms
+    of_cells, of_terms = np.zeros(image.grid.shape), np.zeros(terms.size)
+    for rival, chance in rivals:
+        grid = rival.problem.medium.grid
+        logs = np.log(rival.point.velocity).reshape(grid.shape)
+        logs = Image(grid, logs, np.zeros(grid.shape), of_terms).on(image.grid).logs
+        values = terms.carried_over(rival.problem.terms, rival.term_values)
+        of_cells = np.maximum(of_cells, chance * (logs - image.logs) ** 2)
+        of_terms = np.maximum(of_terms, chance * (values - fit.term_values) ** 2)
+    return replace(image.widened(of_cells), terms_std=np.sqrt(image.terms_std**2 + of_terms))
 
 
 def _smooth_image(fit: Fit[SmoothMedium]) -> Image:

@@ -10,6 +10,7 @@ from ..layers import LayeredMedium
 from ..layout import Layout
 from ..noise import shared_fraction
 from ..options import Options, speeds
+from ..priors import prior_of
 from ..smooth import SmoothMedium
 
 
@@ -77,12 +78,13 @@ def _layered(fit: Fit[LayeredMedium]) -> dict[str, str]:
 
 def _smooth(fit: Fit[SmoothMedium], options: Options) -> dict[str, str]:
     picks, medium = fit.problem.picks, fit.problem.medium
-    prior, unit = medium.prior(fit.hyper), picks.length_unit
+    order, unit = medium.order_under(fit.hyper), picks.length_unit
+    prior = prior_of(medium.grid, fit.hyper, 1)
     penalty = "Order 0: each cell is drawn toward the starting model."
-    if prior.order:
+    if order:
         kind = ", keeping sharp boundaries" if options.edges else ""
         penalty = (
-            f"Order {prior.order}{kind}. The evidence chose correlation lengths of "
+            f"Order {order:.2g}{kind}. The evidence chose correlation lengths of "
             f"{prior.across:.3g} {unit} across and {prior.down:.3g} {unit} down."
         )
     top, base = medium.start.reshape(medium.grid.shape)[[0, -1]].mean(axis=1)
