@@ -6,6 +6,7 @@ is cooled: until the picks are fitted, their present misfit is used in place of 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Generic, Protocol
 
@@ -139,8 +140,9 @@ class Fit(Generic[Medium]):
         weights = self.linear.whitening.weights
         return float(_FULL_WEIGHT**2 * np.sum(1 - weights))
 
+    @cached_property
     def posterior(self) -> Solution:
-        """Return the posterior of the unknowns in ``linear.index``."""
+        """The posterior of the unknowns in ``linear.index``."""
         return self.linear.solve(self.problem.prior_std(self.hyper), self.noise_reached)
 
 

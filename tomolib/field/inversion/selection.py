@@ -25,6 +25,7 @@ from .terms import DELAYS, Terms, measurable_terms, words
 # No prior describes real ground exactly. So even with good picks, a term or an interface that is
 # not there can raise the log evidence by a few units. It must raise it by this much.
 THRESHOLD = 6.0
+_OBVIOUS = 5 * THRESHOLD
 _LEAST_GAIN = 0.005  # A fit has ended when a step lowers its objective by less than this fraction.
 # Wells that are closer together than stated give exactly the times of anisotropic ground.
 _STRAY = 0.04  # The error in their distance, as a fraction, that could well go unnoticed.
@@ -164,11 +165,10 @@ class Search:
 
         def is_hopeless(fit: Fit[Medium]) -> bool:
             after_step.append(Candidate(fit, log_evidence(fit)))
-            scores = [each.score for each in after_step[-3:]]
-            if len(scores) < 2:
+            if len(after_step) < 2:
                 return False
-            hope = scores[-1] + 2 * np.ptp(scores)
-            return bool(hope < leader.score - THRESHOLD)
+            last_gain = abs(after_step[-1].score - after_step[-2].score)
+            return after_step[-1].score + 3 * last_gain < leader.score - 2 * THRESHOLD
 
         fit = iterate(fit, self.report, _LEAST_GAIN, is_done=is_hopeless)
         if after_step and after_step[-1].fit.point is fit.point:
@@ -182,24 +182,48 @@ class Search:
         because the fit without it had stopped in a poor minimum.
         """
         found = best_first(candidates)
-        problem = found[0].fit.problem
-        measurable = measurable_terms(problem.picks, problem.layout.on_surface)
-        optional = [name for name in measurable if self.options.terms[name] is None]
         tried: set[frozenset[str]] = set()
         while (best := found[0]).terms not in tried:
             tried.add(best.terms)
-            absent = [name for name in optional if name not in best.terms]
-            trials = [best.terms | {name} for name in _promising_terms(best.fit, absent)]
-            far_behind = [each.terms for each in found if each.score < best.score - 5 * THRESHOLD]
-            fewer = [best.terms - {name} for name in optional if name in best.terms]
-            trials += [names for names in fewer if names not in far_behind]
-            for names in trials:
-                found = best_first([*found, self.complete(best.fit.with_terms(names), found[0])])
+            problem, trials = best.fit.problem, []
+            for name, gain in self._promising_terms(best.fit).items():
+                terms = best.terms | {name}
+                if gain > _OBVIOUS and not problem.layout.on_surface:
+                    # The model has made up for the term with false structure, which would linger.
+                    trials.append(Fit.at(replace(problem, term_names=terms), best.fit.robust))
+                else:
+                    trials.append(best.fit.with_terms(terms))
+            for name in sorted(best.terms - self.options.forced_terms):
+                trials.append(best.fit.with_terms(best.terms - {name}))
+            for trial in trials:
+                found = best_first([*found, self.complete(trial, found[0])])
         return found
+
+    def _promising_terms(self, fit: Fit) -> dict[str, float]:
+        """Return the terms of which the residuals show enough sign to be worth a fit, best first."""
+        problem = fit.problem
+        gains = {}
+        for name in measurable_terms(problem.picks, problem.layout.on_surface):
+            if self.options.terms[name] is None and name not in problem.term_names:
+                gains[name] = promised_gain(fit, name)
+        least = max(THRESHOLD, *gains.values(), 0) / 2
+        ranked = sorted(gains.items(), key=lambda item: -item[1])
+        return {name: gain for name, gain in ranked if gain > least}
+
+    def _first_fit(self, fit: Fit[SmoothMedium]) -> Candidate[SmoothMedium]:
+        """Fit the picks with no term, but stop early if they obviously need one."""
+
+        def needs_a_term(fit: Fit[SmoothMedium]) -> bool:
+            if len(fit.history) != 4:
+                return False
+            return any(gain > _OBVIOUS for gain in self._promising_terms(fit).values())
+
+        fit = iterate(fit, self.report, _LEAST_GAIN, is_done=needs_a_term)
+        return Candidate(fit, log_evidence(fit))
 
     def _smooth(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
         layout, options = starts[0].problem.layout, self.options
-        found = self.select_terms([self.complete(fit) for fit in starts])
+        found = self.select_terms([self._first_fit(fit) for fit in starts])
         if layout.between_wells and options.method is None:
             found += self._with_straight_rays(found[0])
         return best_first(found)
@@ -277,28 +301,21 @@ class Search:
         return best_first([best, self.complete(replace(best.fit, point=point), best)])[0]
 
 
-def _promising_terms(fit: Fit, names: list[str]) -> list[str]:
-    """Return the terms that are worth a complete fit, because the residuals show some sign of them.
-
-    The sign is the gain in log evidence of the last linear problem, with all else held fixed.
-    """
-    linear, solution = fit.linear, fit.posterior()
-    gains = {}
-    for name in names:
-        terms = Terms(fit.problem.picks, [name])
-        grid, point = fit.problem.medium.grid, fit.point
-        columns = terms.columns(np.zeros(terms.size), point.rays, grid, point.velocity)
-        B = linear.whitening(columns)
-        B = np.pad(B, ((0, len(linear.b) - len(B)), (0, 0)))
-        sizes = terms.prior_std({name: 1.0})[0] * np.ones(1)
-        if name in DELAYS:
-            sizes = np.geomspace(terms.hyperpriors[name].low, terms.hyperpriors[name].high, 20)
-        gains[name] = solution.gain_from_columns(linear.X, linear.b, B, sizes)
-        if name in DELAYS:  # The picks of a very late sensor have no weight in that problem.
-            lost = 1 - terms.median_by_sensor(name, linear.whitening.weights)
-            gains[name] += fit.outlier_penalty * (lost.max() > 0.25)
-    least = max([THRESHOLD / 2, *(gain / 2 for gain in gains.values())])
-    return sorted((name for name in names if gains[name] > least), key=lambda name: -gains[name])
+def promised_gain(fit: Fit, name: str) -> float:
+    """Return what a term adds to the log evidence of the last linear problem of a fit."""
+    linear, point = fit.linear, fit.point
+    terms = Terms(fit.problem.picks, [name])
+    grid = fit.problem.medium.grid
+    B = linear.whitening(terms.columns(np.zeros(terms.size), point.rays, grid, point.velocity))
+    B = np.pad(B, ((0, len(linear.b) - len(B)), (0, 0)))
+    if name not in DELAYS:
+        return fit.posterior.gain_from_columns(linear.X, linear.b, B, terms.prior_std({}))
+    sizes = np.geomspace(terms.hyperpriors[name].low, terms.hyperpriors[name].high, 20)
+    gain = fit.posterior.gain_from_columns(linear.X, linear.b, B, sizes)
+    # The picks of a very late sensor were taken for outliers, so that problem does not hold them.
+    if terms.median_by_sensor(name, linear.whitening.weights).min() < 0.75:
+        gain += fit.outlier_penalty
+    return gain
 
 
 def _has_refractors(candidate: Candidate[LayeredMedium]) -> bool:

@@ -98,7 +98,7 @@ def _smooth_image(fit: Fit[SmoothMedium]) -> Image:
 
 def _posterior(fit: Fit[SmoothMedium]) -> tuple[Array, Array, Array]:
     """Return the mean change in ln(v), its variance, and the standard deviations of the terms."""
-    problem, index, solution = fit.problem, fit.linear.index, fit.posterior()
+    problem, index, solution = fit.problem, fit.linear.index, fit.posterior
     grid = problem.medium.grid
     prior_variance = problem.prior_std(fit.hyper) ** 2
 
@@ -156,7 +156,7 @@ def _layered_image(fit: Fit[LayeredMedium], members: Array) -> Image:
         is_below = special.ndtr((grid.z_centres[:, None] - z[:, None]) / blur[:, None])
         return -np.diff(np.minimum.accumulate(is_below), axis=0, prepend=1, append=0)
 
-    mean = np.sum(chances(ensemble_std) * logs, axis=0)
+    mean = np.sum(chances(np.std(members_z, axis=0)) * logs, axis=0)
     variance = np.sum(chances(z_std) * (within_layers + (logs - mean) ** 2), axis=0)
     terms_std = np.sqrt(np.mean((term_values - fit.term_values) ** 2, axis=0))
     interfaces = tuple(Interface(grid.x_centres, *pair) for pair in zip(z, z_std, strict=True))
