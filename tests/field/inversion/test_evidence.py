@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from tomolib.field.inversion.evidence import Hyperprior, Normal, Solution, maximize
+from tomolib.field.inversion.evidence import Hyperprior, Normal, Solution, maximize_evidence
 
 
 def problem(seed, n_data, n_unknowns):

@@ -47,7 +47,7 @@ def assemble(
         *findings.straight_rays(found),
         *limits,
     ]
-    described = findings.model_found(found, image)
+    described = findings.model_found(found, image, options)
     warnings = [*picks.warnings, *implausible_velocity(picks), *troubles]
     warnings += concerns.concerns(fit, options, scatter)
 
@@ -111,9 +111,9 @@ def _with_limits_of_survey(
         said.append(findings.ONE_SHOT)
         image = with_unknown_dip(image, problem.picks.survey)
     if not layout.on_surface and problem.medium.tracing["method"] != "straight":
-        for body, contrast in diagnostics.avoided_bodies(fit, image):
+        for body in diagnostics.avoided_bodies(fit, image):
             said.append(findings.slow_body(problem.picks, image, body))
-            image = image.widened(body * contrast**2)
+            image = image.widened(body * 0.3**2)  # Half the velocity is then within reach.
     return image, said
 
 

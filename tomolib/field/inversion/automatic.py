@@ -131,7 +131,7 @@ def invert(
     layout = find_layout(picks)
     if known is not None:
         options = replace(options, known=read_known(known, picks, layout))
-    misplaced = misplaced_shots(picks, layout.spacing)
+    misplaced = misplaced_shots(picks, layout)
     trusted = picks
     if misplaced:
         trusted = picks.subset(~np.any([shot.rows for shot in misplaced], axis=0))
@@ -155,11 +155,6 @@ def _candidates(
     starts = smooth_starts(picks, layout, options)
     say(Stage(f"Inverting {len(picks):,} picks"))
     found = Search(options, report).run(starts)
-    if not found:
-        raise InputError(
-            "the time-distance curves do not show enough branches of rising velocity for these "
-            "layers. Ask for fewer interfaces, or use `model='smooth'`."
-        )
     fit = found[0].fit
     if isinstance(fit.problem.medium, SmoothMedium):
         fit = regularize(fit, options, report)

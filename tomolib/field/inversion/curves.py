@@ -17,7 +17,7 @@ from .layers import FlatLayers
 from .layout import Layout
 
 LEAST_CONTRAST = 1.25  # A smaller jump in velocity is no refractor.
-_SHARPNESS = 0.3  # Prior deviation of its logarithm, in a smooth model.
+_SHARPNESS = 0.25  # Prior standard deviation of its logarithm, in a smooth model.
 _MOST_PICKS = 2000  # Plenty for four parameters.
 
 

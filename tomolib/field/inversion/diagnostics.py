@@ -1,15 +1,19 @@
 """Tests for faults that no term of the inversion describes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from ..._checks import Array
-from ...rays import trace
+from ...rays import Rays, trace
 from ..picks import Picks
 from .iteration import Fit
+from .layout import Layout
 from .noise import robust_std
+from .selection import THRESHOLD
+from .terms import elliptical_rays
 from .uncertainty import Image
 
 
@@ -21,15 +25,15 @@ class MisplacedShot(NamedTuple):
     rows: np.ndarray
 
 
-def misplaced_shots(picks: Picks, spacing: float) -> list[MisplacedShot]:
-    """Find shots whose times fit the time-distance curve of the others far better elsewhere.
+def misplaced_shots(picks: Picks, layout: Layout) -> list[MisplacedShot]:
+    """Find shots of a line whose times fit the time-distance curve far better at another place.
 
     A shift of all the times of a shot is allowed for, since that is only a late trigger.
     """
-    survey = picks.survey
+    survey, spacing = picks.survey, layout.spacing
     shots, shot_of_pick = np.unique(survey.sources, axis=0, return_inverse=True)
     shot_of_pick = shot_of_pick.ravel()
-    if not 3 <= len(shots) <= len(picks) / 6:
+    if not layout.on_surface or not 3 <= len(shots) <= len(picks) / 6:
         return []
     bins = np.round(survey.distances / spacing).astype(int)
     curve = [ndimage.median(v, bins, np.unique(bins)) for v in (survey.distances, picks.times)]
@@ -41,8 +45,7 @@ def misplaced_shots(picks: Picks, spacing: float) -> list[MisplacedShot]:
 
     gathers = [shot_of_pick == number for number in range(len(shots))]
     written = [misfits(shot[None], rows).item() for shot, rows in zip(shots, gathers, strict=True)]
-    axis = np.ptp(shots, axis=0).argmax()
-    along = survey.sensors[:, axis]
+    along = survey.sensors[:, 0]
     positions = np.linspace(
         along.min(), along.max(), 1 + round(min(4 * np.ptp(along) / spacing, 999))
     )
@@ -51,10 +54,10 @@ def misplaced_shots(picks: Picks, spacing: float) -> list[MisplacedShot]:
         if misfit < 3 * np.median(written) or rows.sum() < 6:
             continue
         places = np.tile(shot, (len(positions), 1))
-        places[:, axis] = positions
+        places[:, 0] = positions
         elsewhere = misfits(places, rows)
         best = places[elsewhere.argmin()]
-        if elsewhere.min() < misfit / 3 and np.linalg.norm(best - shot) > spacing:
+        if elsewhere.min() < misfit / 3 and np.linalg.norm(best - shot) > 2 * spacing:
             found.append(MisplacedShot(shot, best, rows))
     return found
 
@@ -88,20 +91,42 @@ def trace_to_trace_noise(fit: Fit) -> float:
     return robust_std(bends) / np.sqrt(6) if len(bends) > 10 else np.inf
 
 
-def avoided_bodies(fit: Fit, image: Image) -> list[tuple[np.ndarray, float]]:
-    """Find slow bodies that the rays go round. Return their cells and their contrast in ln(v)."""
+def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
+    """Find slow bodies that the rays go round. Return the cells of the core of each.
+
+    The core of such a body is at least 10% slower than the ground around it, and holds few of the
+    rays that would cross it if they were straight. It could be half as fast, and fit the picks.
+    """
     grid = image.grid
 
-    def coverage(matrix: Array) -> Array:
-        return ndimage.gaussian_filter(matrix.sum(axis=0).reshape(grid.shape), 0.7)
+    def coverage(rays: Rays) -> Array:
+        return ndimage.gaussian_filter(rays.matrix.sum(axis=0).reshape(grid.shape), 0.7)
 
-    bent = coverage(fit.point.rays.matrix)
-    straight = coverage(trace(grid, 1.0, fit.problem.picks.survey).matrix)
+    bent = coverage(fit.point.rays)
+    straight = coverage(trace(grid, 1.0, fit.problem.picks.survey))
     window = np.maximum(np.array(grid.shape) // 2, 1) | 1
     deficit = ndimage.median_filter(image.logs, window) - image.logs
-    slower = 0.1
-    few_rays = bent < np.where(deficit > 2 * slower, 0.4, 0.12) * straight
-    cores = few_rays & (straight > np.median(straight) / 2) & (deficit > slower)
-    labels = ndimage.label(deficit > slower / 2)[0]
-    bodies = [labels == label for label in np.unique(labels[cores])]
-    return [(body, float(deficit[body].max())) for body in bodies if np.sum(body & cores) > 2]
+    # Between wells even a mild lens turns many rays aside, so more of them must be missing there.
+    share = np.where((deficit > 0.2) | fit.problem.layout.is_ring, 0.4, 0.12)
+    avoided = (deficit > 0.1) & (bent < share * straight) & (straight > np.median(straight) / 2)
+    labels = ndimage.label(deficit > 0.05)[0]
+    found = []
+    for label in np.unique(labels[avoided]):
+        body = labels == label
+        core = body & (deficit > 0.6 * deficit[body].max())
+        if np.sum(body & avoided) > 2 and _loss_if_slower(fit, core.ravel()) < THRESHOLD:
+            found.append(core)
+    return found
+
+
+def _loss_if_slower(fit: Fit, cells: np.ndarray) -> float:
+    """Return the log evidence that is lost if the velocity in some cells is halved."""
+    problem, linear, point = fit.problem, fit.linear, fit.point
+    velocity = np.where(cells, point.velocity / 2, point.velocity)
+    stretch = problem.terms.stretch(fit.term_values)
+    medium = problem.medium
+    rays = elliptical_rays(medium.grid, velocity, problem.picks.survey, stretch, medium.tracing)
+    delays = linear.whitening((rays.times - point.rays.times) * rays.linked)
+    b = linear.b - np.pad(delays, (0, len(linear.b) - len(delays)))
+    normal = linear.normal._replace(side=b @ linear.X, square=float(b @ b))
+    return fit.posterior.log_evidence - replace(fit.posterior, normal=normal).log_evidence

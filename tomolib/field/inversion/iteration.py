@@ -208,13 +208,16 @@ def tuned(
     return replace(fit, hyper=hyper | {"noise": solution.noise}, dof=solution.dof), solution
 
 
-def _better_noise(fit: Fit, solution: Solution) -> tuple[Hyper, float]:
-    """Estimate how the noise grows and is shared, from the last linear problem."""
+def _better_noise(fit: Fit, solution: Solution) -> Hyper | None:
+    """Estimate how the noise grows and is shared. Return None if that changes little."""
     linear = fit.linear
     X = linear.X[:, : linear.n_leading]
     residuals = linear.b - X @ solution.mean
     influence_root = X @ solution.covariance_root.T / solution.noise
-    return fit.problem.noise_model.estimate(fit.hyper, linear.whitening, residuals, influence_root)
+    noise_model = fit.problem.noise_model
+    hyper, gain = noise_model.estimate(fit.hyper, linear.whitening, residuals, influence_root)
+    changes = [np.log(hyper[name] / fit.hyper[name]) for name in hyper if name != "noise"]
+    return hyper if gain > 1 and np.abs(changes).max() > 0.3 else None
 
 
 def iterate(
@@ -247,8 +250,7 @@ def iterate(
             cooling = max(misfit / fit.noise, 1) ** 2
             penalty: Penalty = PriorPenalty(fit, fit.likeliest_lam * cooling, damping)
             if cooling < 2:  # Before that, the residuals do not show the noise.
-                hyper, gain = _better_noise(fit, solution)
-                better_hyper = hyper if gain > 1 else None
+                better_hyper = _better_noise(fit, solution)
         else:
             penalty = penalize(fit)
 

@@ -12,10 +12,12 @@ from typing import Any, Generic
 import numpy as np
 from scipy import special
 
+from ...errors import InputError
 from .curves import LEAST_CONTRAST
 from .evidence import hyperprior_penalty
-from .iteration import Fit, Report, iterate
+from .iteration import FAR_OUT, Fit, Report, iterate
 from .layers import LayeredMedium
+from .noise import shared_fraction
 from .options import Options
 from .problem import Medium, Problem
 from .smooth import SmoothMedium
@@ -135,6 +137,20 @@ class Search:
 
     def run(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
         """Return all the candidates that were fitted, with the best one first."""
+        best, *others = self._all_candidates(starts)
+        return [self._with_simplest_misfit(best), *others]
+
+    def _with_simplest_misfit(self, best: Candidate) -> Candidate:
+        """Test whether one or two outliers lie far out only because they were given no weight."""
+        n_outliers = np.sum(np.abs(best.fit.scaled_residuals) > FAR_OUT)
+        if self.options.robust is not None or n_outliers not in (1, 2):
+            return best
+        plain = self.complete(replace(best.fit, robust=False))
+        if np.abs(plain.fit.scaled_residuals).max() > FAR_OUT:
+            return best
+        return replace(best, fit=plain.fit)
+
+    def _all_candidates(self, starts: list[Fit[SmoothMedium]]) -> list[Candidate]:
         whole = starts[0].problem
         counts = self.options.interface_counts(whole.layout)
         if not counts:
@@ -208,7 +224,10 @@ class Search:
                 gains[name] = promised_gain(fit, name)
         least = max(THRESHOLD, *gains.values(), 0) / 2
         ranked = sorted(gains.items(), key=lambda item: -item[1])
-        return {name: gain for name, gain in ranked if gain > least}
+        promising = {name: gain for name, gain in ranked if gain > least}
+        if "source_delays" in gains and shared_fraction(fit.hyper) > 0.6:
+            promising.setdefault("source_delays", 0.0)  # They may have passed for shared noise.
+        return promising
 
     def _first_fit(self, fit: Fit[SmoothMedium]) -> Candidate[SmoothMedium]:
         """Fit the picks with no term, but stop early if they obviously need one."""
@@ -240,7 +259,11 @@ class Search:
             return []
         threshold = max(2 * THRESHOLD - ramp**2 / 2, -THRESHOLD)
         medium = replace(
-            bent.medium, tracing={"method": "straight"}, threshold=threshold, name="straight rays"
+            bent.medium,
+            tracing={"method": "straight"},
+            threshold=threshold,
+            name="straight rays",
+            fits_modes_in_x=False,  # Straight rays between wells cannot see them.
         )
         problem = replace(bent.fit.problem, medium=medium, term_names=terms)
         return [self.complete(Fit.at(problem, bent.fit.robust), bent)]
@@ -253,7 +276,10 @@ class Search:
         layered = self._layered(starts[0].problem, counts, smooth)
         leaders = best_first(smooth[:1] + layered[:1])
         if not leaders:
-            return []
+            raise InputError(
+                "the time-distance curves do not show enough branches of rising velocity for these "
+                "layers. Ask for fewer interfaces, or use `model='smooth'`."
+            )
         found = self.select_terms(leaders[:1])
         for rival in leaders[1:]:
             # The term that one medium needs may only make up for the faults of that medium.

@@ -42,6 +42,7 @@ class SmoothMedium:
     threshold: float = 0.0  # The log odds against this medium before the picks are seen.
     name: str = "smooth model"
     known: Known = field(default_factory=Known.nothing)
+    fits_modes_in_x: bool = True  # Whether the modes that vary with x alone are fitted.
 
     @property
     def size(self) -> int:
@@ -125,6 +126,8 @@ class SmoothMedium:
         weighted = by_cell.copy()
         weighted.data *= np.repeat(weights, np.diff(G.indptr))
         modes = strongest_modes(self.grid, weighted, self._mode_variances(hyper))[:most]
+        if not self.fits_modes_in_x:
+            modes = modes[(modes == 0) | (modes >= self.grid.nx)]
         if len(self.known):
             cells = self.known.cells(self.grid)
             entries = (slope[cells] / self.known.std, (np.arange(len(cells)), cells))

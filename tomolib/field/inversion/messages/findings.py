@@ -46,7 +46,7 @@ def _rounded(value: float, figures: int) -> float:
     return float(f"{value:.{figures}g}")
 
 
-def model_found(found: list[Candidate], image: Image) -> list[str]:
+def model_found(found: list[Candidate], image: Image, options: Options) -> list[str]:
     """Describe the medium of a refraction line, and say if another one fits as well."""
     best, problem = found[0], found[0].fit.problem
     if not problem.layout.on_surface:
@@ -56,12 +56,13 @@ def model_found(found: list[Candidate], image: Image) -> list[str]:
     said = []
     if image.interfaces:
         said = _layers(best, image, is_clear=not names)
-    elif not names and any(isinstance(each.medium, LayeredMedium) for each in found):
-        said = ["A smooth model explains the picks better than layers do."]
+    elif not names and options.interface_counts(problem.layout):
+        said = ["A smooth model explains the picks. They do not require a sharp interface."]
     if names:
         said.append(
-            f"The picks cannot tell {_medium_in_words(best.medium)} from {' or '.join(names)}. "
-            "The image shows the first, and the standard deviations cover both."
+            f"The image shows {_medium_in_words(best.medium)}, but a model with "
+            f"{' or '.join(names)} explains the picks almost as well. The standard deviations "
+            "cover both."
         )
     return said
 
