@@ -80,8 +80,9 @@ class NoiseModel:
         self.hyperpriors = {
             "noise": Hyperprior(ASSUMED_ERROR * time, 1e-4 * time, 100 * time),
             "noise_growth": Hyperprior(0.2, 0.01, 5.0, 1.5),
-            "shared_noise": Hyperprior(0.1, 0.01, 3.0, 1.5),
-            "noise_length": Hyperprior(2.5, 1.0, 6.0, 0.5),
+            # An error that is shared more widely is a delay, or structure that the model lacks.
+            "shared_noise": Hyperprior(0.1, 0.01, 1.0, 1.5),
+            "noise_length": Hyperprior(2.5, 1.0, 3.0, 0.5),
         }
 
     def growth(self, hyper: Hyper) -> Array:

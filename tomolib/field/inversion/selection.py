@@ -22,11 +22,15 @@ from .options import Options
 from .problem import Medium, Problem
 from .smooth import SmoothMedium
 from .starting import layered_starts
-from .terms import DELAYS, Terms, measurable_terms, words
+from .terms import DELAYS, TERMS, Terms, measurable_terms, words
 
 # No prior describes real ground exactly. So even with good picks, a term or an interface that is
 # not there can raise the log evidence by a few units. It must raise it by this much.
 THRESHOLD = 6.0
+# Delays have many unknowns, and can imitate the most.
+_THRESHOLDS = {name: 2 * THRESHOLD if name in DELAYS else THRESHOLD for name in TERMS}
+# On a refraction line, a thin slow layer imitates a time zero, and a trigger often fails.
+_ON_A_LINE = _THRESHOLDS | {"time_zero": 2 * THRESHOLD, "source_delays": THRESHOLD / 2}
 _OBVIOUS = 5 * THRESHOLD
 _LEAST_GAIN = 0.005  # A fit has ended when a step lowers its objective by less than this fraction.
 # Wells that are closer together than stated give exactly the times of anisotropic ground.
@@ -61,15 +65,13 @@ class Candidate(Generic[Medium]):
     def score(self) -> float:
         """The log evidence, less the thresholds."""
         problem = self.fit.problem
-        count: float = len(self.terms)
-        count += len(self.terms.intersection(DELAYS))  # Delays can imitate the most.
-        if "time_zero" in self.terms and problem.layout.on_surface:
-            count += 1  # A thin slow layer at the top has almost the same effect.
+        thresholds = _ON_A_LINE if problem.layout.on_surface else _THRESHOLDS
+        total = sum(thresholds[name] for name in self.terms)
         if problem.terms.stretch(self.fit.term_values) < 1:
-            count += 0.5  # Layering makes ground faster across than down. The reverse is rare.
+            total += THRESHOLD / 2  # Layering makes ground faster across than down. The reverse is rare.
         # What a term gains from the errors of the cells grows with the number of picks.
-        count *= max(1, len(problem.picks) / 2000)
-        return self.log_evidence - THRESHOLD * count - self.medium.threshold
+        total *= max(1, len(problem.picks) / 2000)
+        return self.log_evidence - total - self.medium.threshold
 
 
 def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -225,7 +227,7 @@ class Search:
         least = max(THRESHOLD, *gains.values(), 0) / 2
         ranked = sorted(gains.items(), key=lambda item: -item[1])
         promising = {name: gain for name, gain in ranked if gain > least}
-        if "source_delays" in gains and shared_fraction(fit.hyper) > 0.6:
+        if "source_delays" in gains and shared_fraction(fit.hyper) > 0.45:
             promising.setdefault("source_delays", 0.0)  # They may have passed for shared noise.
         return promising
 
