@@ -17,7 +17,7 @@ _SWITCHES = {
     "source_delays": "a time added by each source",
     "receiver_delays": "a time added by each receiver",
     "anisotropy": "a horizontal velocity that is a fixed multiple of the vertical one",
-    "robust": "heavy-tailed errors, which give outlying picks less weight",
+    "robust": "little weight for picks with very large residuals",
 }
 
 
@@ -56,15 +56,26 @@ def add_parser(subparsers: Any) -> None:
     add(
         "--start",
         metavar="MODEL",
-        help="starting model: a velocity, TOP:BOTTOM for a gradient, or an earlier result's folder",
+        help="starting model: a velocity, TOP:BOTTOM for a gradient, a table of depth and "
+        "velocity, or an earlier result's folder",
     )
     add("--edges", action="store_true", help="keep sharp boundaries, in place of smoothing them")
-    add("--seed", type=int, default=0, help="seed of any random estimates (default: 0)")
+    add("--seed", type=int, default=0, help="seed of the layers' error bars (default: 0)")
+
+    add = parser.add_argument_group("what you already know").add_argument
+    add(
+        "--known",
+        metavar="FILE",
+        type=Path,
+        help="a table of x, z and either velocity or interface (its number from the top), with an "
+        "optional std, as from a borehole",
+    )
+    add("--topography", metavar="FILE", type=Path, help="a table of x and the ground's elevation")
 
     about = "Each is adopted if the picks support it. --NAME forces it, and --no-NAME forbids it."
     add = parser.add_argument_group("explanations", about).add_argument
-    add("--model", choices=("smooth", "layers"), help="the kind of earth, on a refraction line")
-    add("--interfaces", type=int, choices=(1, 2, 3), help="a layered earth with this many")
+    add("--model", choices=("smooth", "layers"), help="the kind of model, on a refraction line")
+    add("--interfaces", type=int, choices=(1, 2, 3), help="a layered model with this many")
     for name, meaning in _SWITCHES.items():
         add(f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction, help=meaning)
 
@@ -81,10 +92,9 @@ def run(args: argparse.Namespace) -> None:
     matplotlib.use("agg")
     out = args.out or Path(f"{args.picks.stem}-tomogram")
     picks = reading.read_picks(args)
-    if any(
-        (out / name).exists() and args.picks.samefile(out / name) for name in FILES + OPTIONAL_FILES
-    ):
-        raise InputError(f"writing in {out} would replace {args.picks}. Choose another --out.")
+    start = None if args.start is None else _start(args.start, picks)
+    inputs = (args.picks, args.known, args.topography, start)
+    _protect(inputs, [out / name for name in FILES + OPTIONAL_FILES])
     check_command(out, "invert")
     _files.check_output(out, FILES, overwrite=args.force)
     bounds = args.bounds and _velocities(args.bounds, "--bounds", picks)
@@ -98,11 +108,13 @@ def run(args: argparse.Namespace) -> None:
         rule=args.rule,
         lam=args.lam,
         bounds=bounds,
-        start=None if args.start is None else _start(args.start, picks),
+        start=start,
         model=args.model,
         interfaces=args.interfaces,
         edges=args.edges,
         seed=args.seed,
+        known=args.known,
+        topography=args.topography,
         progress=None if args.quiet else _say,
         **{name: getattr(args, name) for name in _SWITCHES},
     )
@@ -112,6 +124,16 @@ def run(args: argparse.Namespace) -> None:
         _describe(tomogram, out)
     for warning in tomogram.warnings:
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def _protect(inputs: tuple[object, ...], outputs: list[Path]) -> None:
+    """Refuse to write over a file that is being read, even with --force."""
+    files = [path for path in inputs if isinstance(path, Path) and path.is_file()]
+    for output in filter(Path.exists, outputs):
+        for path in filter(output.samefile, files):
+            raise InputError(
+                f"writing in {output.parent} would replace {path}. Choose another --out."
+            )
 
 
 def _say(text: str) -> None:
@@ -137,6 +159,7 @@ def _velocities(values: list[float], option: str, picks: "Picks") -> Any:
 
 def _start(text: str, picks: "Picks") -> Any:
     from ..field.reports import load_inversion
+    from ..field.reports.inversion import FILES, OPTIONAL_FILES
 
     try:
         values = [float(part) for part in text.split(":")]
@@ -145,9 +168,11 @@ def _start(text: str, picks: "Picks") -> Any:
     if len(values) in (1, 2):
         velocities = _velocities(values, "--start", picks)
         return velocities if len(values) == 2 else velocities[0]
-    if not Path(text).exists():
+    path = Path(text)
+    if not path.exists():
         raise InputError(
-            f"--start takes a velocity, two as in 500:3000, or the folder of an earlier result, "
-            f"but {text!r} is none of these"
+            "--start takes a velocity, two as in 500:3000, a table of depth and velocity, or the "
+            f"folder of an earlier result, but {text!r} is none of these"
         )
-    return load_inversion(text)
+    is_in_a_result = path.name in FILES + OPTIONAL_FILES and path.with_name("summary.json").exists()
+    return load_inversion(path) if path.is_dir() or is_in_a_result else path

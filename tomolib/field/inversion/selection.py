@@ -68,7 +68,9 @@ class Candidate(Generic[Medium]):
         thresholds = _ON_A_LINE if problem.layout.on_surface else _THRESHOLDS
         total = sum(thresholds[name] for name in self.terms)
         if problem.terms.stretch(self.fit.term_values) < 1:
-            total += THRESHOLD / 2  # Layering makes ground faster across than down. The reverse is rare.
+            total += (
+                THRESHOLD / 2
+            )  # Layering makes ground faster across than down. The reverse is rare.
         # What a term gains from the errors of the cells grows with the number of picks.
         total *= max(1, len(problem.picks) / 2000)
         return self.log_evidence - total - self.medium.threshold

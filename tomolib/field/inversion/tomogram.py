@@ -36,7 +36,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tomogram:
-    """A velocity image with its deviations, and how it was reached.
+    """A velocity image with its standard deviations, and how it was reached.
 
     Lengths and times are in the units of the picks, and velocities in their ratio.
 
@@ -58,7 +58,7 @@ class Tomogram:
         The weight of the penalty in the last iteration. For layers it is the picks' variance, in
         units of their errors.
     rule : str
-        The rule that chose ``lam``, or ``"fixed"``.
+        What chose ``lam``: ``"evidence"``, the rule that was asked for, or ``"fixed"``.
     choice : Choice or None
         The rule's curve in the last iteration; None for a fixed λ and for layers.
     scatter : float
@@ -67,26 +67,26 @@ class Tomogram:
         Picks whose residual is far beyond the scatter.
     stop_reason : {"converged", "stalled", "iteration limit"}
     history : tuple of Step
-        One for each iteration on the kind of earth that was adopted.
+        One for each iteration on the model that was adopted.
     choices : dict of str to str
         What was chosen for each setting, and why, in words.
     warnings : tuple of str
         The picks' own warnings, then the inversion's.
     caveats : tuple of str
-        What the deviations include and leave out, in words.
+        What the standard deviations include and leave out, in words.
     model : {"smooth", "layers"}
     terms : dict
         Those adopted of ``"time_zero"`` (added to every pick) and ``"anisotropy"`` (horizontal over
         vertical velocity), each an `Estimate`, and of ``"source_delays"`` and
         ``"receiver_delays"``, each `Delays`.
     interfaces : tuple of Interface
-        From the top down. Empty for a smooth earth.
+        From the top down. Empty for a smooth model.
     robust : bool
-        Whether the errors were taken to have heavy tails.
+        Whether picks with very large residuals were given little weight.
     findings : tuple of str
         What the picks were found to hold, in words. Those that call for care are also warnings.
     evidence : dict of str to float
-        The log evidence of each explanation that was weighed, less that of the one adopted.
+        The log evidence of each model that was fitted, minus that of the adopted one.
     """
 
     picks: Picks

@@ -5,10 +5,14 @@ from typing import TYPE_CHECKING, Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
+from scipy import ndimage
+from scipy.spatial import KDTree
 
 from ... import _checks
+from ..._checks import Array
 from ...errors import InputError
 from ...plots.models import draw_cells, draw_rays, draw_sensors, map_panels
 from ...plots.style import subplots
@@ -18,7 +22,12 @@ from ..picks import Picks
 if TYPE_CHECKING:
     from ..inversion import Tomogram
 
-_VIEWS = ("velocity", "deviation", "coverage", "rays")
+_VIEWS = {
+    "velocity": "Velocity",
+    "deviation": "Standard deviation",
+    "coverage": "Coverage",
+    "rays": "Rays",
+}
 _MOST_GATHERS = 12
 _OUTLINE = [withStroke(linewidth=2, foreground="0.2")]
 
@@ -26,9 +35,9 @@ _OUTLINE = [withStroke(linewidth=2, foreground="0.2")]
 def tomogram_maps(tomogram: "Tomogram", *views: str) -> Figure:
     """Draw views of an inversion's result, each with its own colour scale.
 
-    Interfaces are drawn with two deviations either side.
-    Velocities are per second, or per nanosecond for radar. Cells that no ray crosses are grey
-    in the coverage; in the velocity and deviation, only those beyond all rays are.
+    Velocities are per second, or per nanosecond for radar. Interfaces are drawn with two standard
+    deviations on either side. The image is faded where no ray goes, and the colour scales are
+    those of the cells that rays cross. In the coverage, the other cells are grey.
 
     Parameters
     ----------
@@ -40,19 +49,14 @@ def tomogram_maps(tomogram: "Tomogram", *views: str) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    views = views or _VIEWS[:2]
+    views = views or ("velocity", "deviation")
     picks, grid = tomogram.picks, tomogram.grid
     unit, length = picks.velocity_unit, picks.length_unit
     velocity = tomogram.velocity * picks.velocity_scale
     unlit = ~(tomogram.coverage > 0)
-    # Gaps between rays are interpolated well, and would riddle the image with holes.
-    beyond = np.logical_and.accumulate(unlit) | np.logical_and.accumulate(unlit[::-1])[::-1]
-    if tomogram.interfaces:  # Rays keep to the top of a layer, which stands for all of it.
-        beyond = np.zeros_like(unlit)
-    masks = {"velocity": beyond, "deviation": beyond, "coverage": unlit, "rays": None}
     panels: dict[str, tuple[Any, str, str]] = {
         "velocity": (velocity, "velocity", f"Velocity ({unit})"),
-        "deviation": (tomogram.std * picks.velocity_scale, "deviation", f"Deviation ({unit})"),
+        "deviation": (tomogram.std * picks.velocity_scale, "deviation", f"Std. dev. ({unit})"),
         "coverage": (tomogram.coverage, "coverage", f"Ray length ({length})"),
         "rays": (velocity, "velocity", f"Velocity ({unit})"),
     }
@@ -66,16 +70,18 @@ def tomogram_maps(tomogram: "Tomogram", *views: str) -> Figure:
         values, kind, label = panels[view]
         # A few cells, beside a source or at the image's rim, must not use up the whole scale.
         low, high = np.nanpercentile(values[~unlit], (0, 100) if kind == "velocity" else (0, 98))
-        draw_cells(
+        image = draw_cells(
             ax,
             grid,
             values,
             kind=kind,
             label=label,
             limits=(low, high) if high > 1.001 * low else None,
-            mask=masks[view],
+            mask=unlit if view == "coverage" else None,
             length_unit=length,
         )
+        if view != "coverage":
+            _fade(image, _far_from_rays(tomogram))
         if view == "rays":
             draw_rays(ax, tomogram.rays)
         if tomogram.surface is not None:
@@ -91,12 +97,37 @@ def tomogram_maps(tomogram: "Tomogram", *views: str) -> Figure:
                 x, band, "--", color="white", linewidth=0.7, path_effects=_OUTLINE, scaley=False
             )
         draw_sensors(ax, picks.survey)
-        ax.set_title("Rays over the whole model" if view == "rays" else view.capitalize())
+        ax.set_title(_VIEWS[view])
         ax.tick_params(labelbottom=True)
         if np.median(picks.survey.sensors[:, 1]) < 0:
             ax.yaxis.set_major_formatter(lambda z, _: f"{0 - z:g}")
             ax.set_ylabel(f"Elevation, −z ({length})")
     return figure
+
+
+def _far_from_rays(tomogram: "Tomogram") -> Array:
+    """Return 0 for each cell that is near a ray, rising to 1 for those far from all rays.
+
+    A narrow gap between rays is interpolated well, so it does not count.
+    """
+    grid, sensors = tomogram.grid, tomogram.picks.survey.sensors
+    spacing = max(np.median(KDTree(sensors).query(sensors, 2)[0][:, 1]), grid.dx, grid.dz)
+    steps = (grid.dz / spacing, grid.dx / spacing)
+    distance = ndimage.distance_transform_edt(~(tomogram.coverage > 0), steps)
+    is_far = distance > 1
+    if not is_far.any():
+        return np.zeros(grid.shape)
+    # The fading begins at the last ray, on the side on which there are no others.
+    is_beyond = ndimage.distance_transform_edt(~is_far, steps) <= 1
+    return is_beyond * np.minimum(2 * distance, 1)
+
+
+def _fade(image: AxesImage, amount: Array) -> None:
+    """Lay a white veil over an image. The amount for each cell is between 0 and 1."""
+    veil = np.ones((*amount.shape, 4))
+    veil[..., 3] = 0.75 * amount
+    ax = image.axes
+    ax.imshow(veil, extent=image.get_extent(), aspect=ax.get_aspect(), interpolation="nearest")
 
 
 def delay_plots(tomogram: "Tomogram") -> Figure:

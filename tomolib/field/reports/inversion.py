@@ -68,7 +68,7 @@ def save_inversion(
 ) -> None:
     """Write model.csv, picks.csv, summary.json and report.html: all of them, or none.
 
-    Delays that were adopted go in delays.csv, and a layered earth's interfaces in interfaces.csv.
+    Delays that were adopted go in delays.csv, and a layered model's interfaces in interfaces.csv.
 
     Parameters
     ----------

@@ -15,7 +15,7 @@ _MOST_LISTED = 15
 
 def what_was_found(tomogram: "Tomogram") -> tuple[str, ...]:
     """Return the findings, or say that there are none."""
-    return tomogram.findings or ("A smooth earth explains the picks. No term was adopted.",)
+    return tomogram.findings or ("A smooth model explains the picks. They need no further term.",)
 
 
 def figures(tomogram: "Tomogram") -> dict[str, str]:
@@ -30,7 +30,7 @@ def figures(tomogram: "Tomogram") -> dict[str, str]:
         "Scatter of the picks": f"{tomogram.scatter:.3g} {time}{stated}",
         "Velocity": f"{_short(velocity.min())} to {_short(velocity.max())} {speed} "
         f"in the {lit.sum():,} cells that rays cross",
-        "Median deviation": f"{_short(np.median(std))} {speed}, "
+        "Median standard deviation": f"{_short(np.median(std))} {speed}, "
         f"or {np.median(std / velocity):.1%} of the velocity",
         "Stopped": f"after iteration {len(tomogram.history)}: {tomogram.stop_reason}",
     }
@@ -62,17 +62,22 @@ def inversion_page(tomogram: "Tomogram", name: str) -> str:
 def _image(page: Page, tomogram: "Tomogram") -> None:
     from ..plots import tomogram_maps
 
-    page.heading("Velocity and its deviation")
+    caption = (
+        "The velocity and its standard deviation. The image is faded where no ray goes. Stars are "
+        "sources and triangles are receivers. Trust a feature only if it differs from its "
+        "surroundings by more than two standard deviations."
+    )
+    if tomogram.interfaces:
+        caption += (
+            " Solid lines are interfaces. Dashed lines are two standard deviations from them."
+        )
+    page.heading("Velocity and its standard deviation")
     page.figure(
         tomogram_maps(tomogram, "velocity", "deviation"),
-        "Velocity, and one standard deviation of it. Grey cells are beyond the rays. Stars are "
-        "sources and triangles are receivers. Trust a feature only if it stands out from its "
-        "surroundings by more than twice the deviation."
-        + " Lines are interfaces, dashed at two deviations either side."
-        * bool(tomogram.interfaces),
+        caption,
         "Maps of the velocity and of its standard deviation.",
     )
-    page.text("What the deviations include, and what they leave out:")
+    page.text("What the standard deviations include, and what they leave out:")
     page.bullets(tomogram.caveats)
     page.heading("Coverage and rays")
     page.figure(
@@ -107,7 +112,7 @@ def _fit(page: Page, tomogram: "Tomogram") -> None:
     if tomogram.terms.keys() & DELAYS:
         page.figure(
             delay_plots(tomogram),
-            "The time that each sensor adds to its picks, with two deviations either side.",
+            "The time that each sensor adds to its picks, with two standard deviations on either side.",
             "Delays against the sensors' position.",
         )
     outliers = np.flatnonzero(tomogram.outliers)
@@ -142,17 +147,17 @@ def _choices(page: Page, tomogram: "Tomogram") -> None:
     page.heading("What was chosen")
     page.facts({key.capitalize(): text for key, text in tomogram.choices.items()})
     page.text(
-        "The explanations that were weighed, with their log evidence less that of the one adopted. "
-        "A term, a further layer and a smooth rise that is nearly a step each have a price, so the "
-        "highest need not win."
+        "The table lists the models that were fitted. It gives the log evidence of each, minus that "
+        "of the adopted model. Each term and each layer must raise the log evidence by more than a "
+        "threshold, so the model with the highest value is not always adopted."
     )
     ranked = list(tomogram.evidence.items())
-    page.table(("Explanation", "Log evidence"), ((name, f"{gain:+.1f}") for name, gain in ranked))
+    page.table(("Model", "Log evidence"), ((name, f"{gain:+.1f}") for name, gain in ranked))
     if tomogram.choice is not None:
         page.figure(
             plots.rule_curve(tomogram.choice, used=tomogram.lam),
-            "The curve on which the rule chose λ. At a flat optimum, a range "
-            "of λ would serve as well. The table above says if the choice was limited.",
+            "The curve from which λ was chosen. If its optimum is flat, a range of λ would give "
+            "almost equally good images.",
             "The rule's curve against λ, with the chosen value marked.",
         )
     page.table(
