@@ -139,7 +139,9 @@ def line(kind, rng):
     errors = np.sqrt(share) * shared / shared.std()
     errors += np.sqrt(1 - share) * rng.standard_normal(times.shape)
     times += rng.uniform(0.15, 0.3) * (1 + 2.5 * offsets / length) * errors
-    picks = np.column_stack([shots.repeat(count, 0), np.tile(stations, (len(shots), 1)), times.flat])
+    picks = np.column_stack(
+        [shots.repeat(count, 0), np.tile(stations, (len(shots), 1)), times.flat]
+    )
     is_central = np.abs(x / length - 0.5) < 0.35
     tables = [picks[offsets.ravel() > 0], sampled(is_central & (z < deepest), 5, x, z, velocity)]
     if rock_top is not None:

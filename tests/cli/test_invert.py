@@ -72,7 +72,8 @@ def test_defaults_recover_the_sample_in_metres_per_second(result):
     assert [facts[f"{name}_unit"] for name in ("length", "time", "velocity")] == ["m", "ms", "m/s"]
     assert (facts["format_version"], facts["n_picks"]) == (2, 576)
     assert facts["scatter"] == pytest.approx(0.05, rel=0.25)
-    assert {"lambda", "rule", "stop_reason", "warnings"} <= set(facts)
+    assert {"lambda", "stop_reason", "warnings"} <= set(facts)
+    assert facts["rule"] == "evidence"
 
 
 def test_picks_keep_their_order_and_units(result, sample):
@@ -247,6 +248,21 @@ def test_flags_force_and_forbid_terms(small, tmp_path):
     assert (tmp_path / "delays.csv").exists()
     assert invert(small, tmp_path, *QUICK, "--no-source-delays", "--no-receiver-delays") == 0
     assert not (tmp_path / "delays.csv").exists()
+
+
+def test_tables_of_what_is_known_are_read_and_never_replaced(small, tmp_path, capsys):
+    (tmp_path / "start.csv").write_text("depth,velocity\n0,1800\n60,2400\n")
+    (tmp_path / "log.csv").write_text("x,z,velocity,std\n15,30,2300,1\n")
+    options = ("--start", tmp_path / "start.csv", "--known", tmp_path / "log.csv")
+    assert invert(small, tmp_path / "out", *QUICK, *options) == 0
+    saved = reports.load_inversion(tmp_path / "out")
+    assert saved.velocity[6, 3] == pytest.approx(2.3, rel=0.01)
+    assert saved.summary["choices"]["start"].endswith("as given.")
+
+    mine = shutil.copy(tmp_path / "log.csv", tmp_path / "model.csv")
+    for flag in ("--known", "--start", "--topography"):
+        assert invert(small, tmp_path, flag, mine, "--force") == 2
+        assert "would replace" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("order", [1, -1])

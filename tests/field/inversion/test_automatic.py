@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tomolib import Grid, Picks, Survey, invert, read_picks, synthetic
+from tomolib import Grid, Picks, Survey, datasets, invert, read_picks, synthetic
 from tomolib.field.picks import SECONDS
-from tomolib.inverse import DEFAULT_RULE, RULES
+from tomolib.inverse import RULES
 from tomolib.rays import gradient_times, traveltimes
 
 FINE = Grid(60, 90, 1.0, 1.0)
@@ -44,7 +44,7 @@ def plain(picks):
 def test_crosswell_image_scatter_and_record(plain):
     assert error(plain) < 0.7 * np.std(np.log(earth(*FINE.centres())))
     assert plain.scatter == pytest.approx(NOISE, rel=0.2)
-    assert (plain.rule, plain.stop_reason, plain.warnings) == (DEFAULT_RULE, "converged", ())
+    assert (plain.rule, plain.stop_reason, plain.warnings) == ("evidence", "converged", ())
     assert plain.history[0].lam > plain.history[0].rule_lam
     assert plain.lam == plain.history[-1].rule_lam
     assert plain.coverage.sum() == pytest.approx(WELLS.distances.sum(), rel=0.01)
@@ -120,7 +120,7 @@ def test_edges_sharpen_a_block():
 def test_each_option_gives_an_image(picks, plain, options):
     result = small(picks, **options)
     assert error(result) < 0.045
-    assert result.rule == options.get("rule", DEFAULT_RULE)
+    assert result.rule == options.get("rule", "evidence")
 
 
 def test_restart_from_a_result_on_another_grid(picks, plain):
@@ -205,11 +205,22 @@ def test_bad_options_are_named(picks, options, message):
         small(picks, **options)
 
 
-def test_layered_radar(shared_data):
-    def layers(x, z):
-        return np.array([0.15, 0.12, 0.18, 0.14, 0.2])[(z // 4).astype(int)]
+def layers(x, z):
+    return np.array([0.15, 0.12, 0.18, 0.14, 0.2])[(z // 4).astype(int)]
 
+
+def test_layered_radar(shared_data):
     assert error(invert(read_picks(shared_data / "layered_radar" / "picks.csv")), layers) < 0.062
+
+
+def test_made_radar_picks_give_their_layers_and_predict_unseen_picks():
+    grid, z = Grid(50, 100, 0.2, 0.2), np.arange(0.5, 20)
+    survey = Survey.all_pairs(np.c_[0 * z, z], np.c_[0 * z + 10, z])
+    field = noisy(survey, traveltimes(grid, layers(*grid.centres()), survey), 0.35, time_unit="ns")
+    held = field.held_out()
+    result, unseen = invert(field.subset(~held), cell_size=0.5), field.subset(held)
+    assert error(result, layers) < 0.062
+    assert np.sqrt(np.mean((result.predict(unseen.survey) - unseen.times) ** 2)) < 1.5 * 0.35
 
 
 def test_arrenaes_predicts_picks_that_it_has_not_seen(shared_data):
@@ -224,7 +235,8 @@ def test_arrenaes_predicts_picks_that_it_has_not_seen(shared_data):
 
 def test_on_arrenaes_a_time_zero_and_anisotropy_tie(shared_data):
     said = invert(read_picks(shared_data / "arrenaes" / "AM13_data.eas")).warnings
-    assert any("tie: time zero, which was adopted, and anisotropy" in text for text in said)
+    (text,) = [text for text in said if "time zero" in text]
+    assert text.startswith("One possible") and "anisotropy" in text
 
 
 @pytest.mark.parametrize("name", ["field_example_01.sgt", "field_example_02.sgt"])
@@ -243,6 +255,15 @@ def test_refraction_lines_predict_picks_that_they_have_not_seen(shared_data, num
         result, unseen = invert(field.subset(fifth != k)), field.subset(fifth == k)
         squares.append(np.mean((result.predict(unseen.survey) - unseen.times) ** 2))
     assert np.sqrt(np.mean(squares)) < limit
+
+
+def test_a_made_refraction_line_predicts_picks_that_it_has_not_seen():
+    field = datasets.load("sample_refraction")  # Its noise is 0.3 ms, and it has topography.
+    held = field.held_out()
+    result, unseen = invert(field.subset(~held), model="smooth"), field.subset(held)
+    assert np.sqrt(np.mean((result.predict(unseen.survey) - unseen.times) ** 2)) < 1.5 * 3e-4
+    assert 350 < np.nanmin(result.velocity) < 650
+    assert 2200 < result.velocity[result.coverage > 0].max() < 3500
 
 
 def test_restart_from_a_result_in_other_units(picks, plain):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tomolib import Grid, InputError, Picks, Survey, invert, reports
+from tomolib.field.inversion.curves import flat_layers
 from tomolib.field.inversion.layout import find_layout
-from tomolib.field.inversion.starting import flat_layers
 from tomolib.rays import gradient_times, traveltimes
 
 X = np.arange(0.0, 46, 3)
@@ -48,7 +48,7 @@ def test_a_sharp_refractor_is_found(late_shot):
 
 
 def test_earths_compared_on_a_sample_are_fitted_to_all_the_picks(late_shot, monkeypatch):
-    monkeypatch.setattr("tomolib.field.inversion.automatic._SAMPLE", 36)
+    monkeypatch.setattr("tomolib.field.inversion.selection._SAMPLE", 36)
     result = invert(late_shot.picks)
     assert result.model == "layers" and list(result.terms) == ["source_delays"]
     assert result.history[0] != late_shot.history[0]
@@ -58,7 +58,7 @@ def test_earths_compared_on_a_sample_are_fitted_to_all_the_picks(late_shot, monk
 
 def test_the_late_shot_and_its_reciprocals_are_named(late_shot):
     assert list(late_shot.terms) == ["source_delays"]
-    assert late_shot.findings[0].startswith("The shot at 24 m is 5")
+    assert "the shot at 24 m is 5" in late_shot.findings[0]
     assert "Reciprocal times disagree in 4 of 10 pairs" in late_shot.warnings[1]
 
 
@@ -67,7 +67,7 @@ def test_delays_and_interfaces_are_saved_and_do_not_outlive_their_result(
 ):
     reports.save_inversion(late_shot, tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.index("The shot at 24 m") < page.index("RMS residual")
+    assert page.index("the shot at 24 m") < page.index("RMS residual")
     heads = [
         (tmp_path / f"{name}.csv").read_text(encoding="utf-8").split()[:2]
         for name in ("delays", "interfaces")
@@ -134,7 +134,7 @@ def test_flat_layers_are_read_from_the_branches():
     intercepts = [2 * np.sqrt(np.maximum(s[:2] ** 2 - p**2, 0)) @ [3, 10] for p in s]
     picks = Picks(survey, np.min(np.outer(survey.distances, s) + intercepts, axis=1))
     assert find_layout(picks).one_shot
-    flat = flat_layers(picks, 2, time_zero=False)
+    flat = flat_layers(picks, find_layout(picks), 2, time_zero=False)
     np.testing.assert_allclose(flat.depths, [3, 13], rtol=0.2)
     np.testing.assert_allclose(flat.velocities, 1 / s, rtol=0.2)
 
@@ -142,7 +142,7 @@ def test_flat_layers_are_read_from_the_branches():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"lam": 1.0}, "`lam` is for a smooth earth"),
+        ({"lam": 1.0}, "`lam` is for a smooth model"),
         ({"method": "straight"}, "head waves"),
         ({}, "branches"),
     ],

@@ -51,6 +51,7 @@ def test_a_time_zero_is_measured_and_forbidding_it_spoils_the_image():
 def test_anisotropy_is_measured_and_the_image_is_of_the_horizontal_velocity():
     result = run(times(1.15))
     assert list(result.terms) == ["anisotropy"]
+    assert result.findings[0].startswith("The picks show anisotropy")
     assert result.terms["anisotropy"].value == pytest.approx(1.15, abs=0.01)
     assert error(result) < 0.015 and result.rms < 0.025
     assert result.coverage.sum() == pytest.approx(wells().distances.sum(), rel=0.01)
@@ -61,7 +62,9 @@ def test_anisotropy_is_measured_and_the_image_is_of_the_horizontal_velocity():
 def test_without_steep_rays_the_two_tie_and_the_deviations_cover_both():
     gentle = np.abs(wells().receivers - wells().sources)[:, 1] < 13
     result = run(times(1.15)[gentle], wells().subset(gentle))
-    assert any("explanations tie" in text for text in result.warnings)
+    (text,) = result.warnings
+    assert text.startswith("One possible explanation")
+    assert all(cause in text for cause in ("time zero", "anisotropy", "strayed"))
     assert np.mean(np.abs(result.velocity - earth(*result.grid.centres())) < 2 * result.std) > 0.88
 
 
@@ -79,8 +82,9 @@ def test_delays_of_both_roles_and_mispicks_are_found_together():
 
 
 def test_a_forced_term_is_reported_even_if_it_is_nothing():
-    term = run(times(), time_zero=True).terms["time_zero"]
-    assert abs(term.value) < 3 * term.std
+    result = run(times(), time_zero=True)
+    assert abs(result.terms["time_zero"].value) < 3 * result.terms["time_zero"].std
+    assert "do not show this clearly" in result.findings[0]
 
 
 def test_straight_ray_times_make_neither_a_term_nor_a_ramp(shared_data):
@@ -89,6 +93,14 @@ def test_straight_ray_times_make_neither_a_term_nor_a_ramp(shared_data):
     x, z = result.grid.centres()
     away = np.hypot(x - 13, z - 25.5) > 15  # From the one blob in 2,500 m/s.
     np.testing.assert_allclose(result.velocity[away] * result.picks.velocity_scale, 2500, rtol=0.05)
+
+
+def test_made_straight_ray_times_are_recognized():
+    blob = 2 + 0.4 * np.exp(-((FINE.centres()[0] - 9) ** 2 + (FINE.centres()[1] - 24) ** 2) / 30)
+    noise = np.random.default_rng(0).normal(0, 0.003, N * N)
+    result = run(traveltimes(FINE, blob, wells(), "straight") + noise)
+    assert not result.terms and "Straight rays" in result.warnings[0]
+    np.testing.assert_allclose(result.velocity[[0, -1]], 2, rtol=0.05)
 
 
 def test_a_slow_body_that_the_rays_avoid_has_only_an_upper_bound():
@@ -104,7 +116,7 @@ def test_a_mild_lens_is_no_cause_for_a_warning():
 
 def test_the_derivative_by_anisotropy_matches_a_difference():
     picks, velocity = Picks(wells(), times()), earth(*FINE.centres()).ravel()
-    terms = Terms(picks, False, dict.fromkeys(TERMS, False) | {"anisotropy": True})
+    terms = Terms(picks, ["anisotropy"])
     low, here, high = (
         elliptical_rays(FINE, velocity, wells(), np.exp(u), {"method": "eikonal"})
         for u in (0.09, 0.1, 0.11)
@@ -127,6 +139,12 @@ def test_the_derivative_by_anisotropy_matches_a_difference():
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         run(times(), **options)
+
+
+def test_made_late_picks_in_uniform_ground():
+    result = run(wells().distances / 2 + 1 + np.random.default_rng(0).normal(0, 0.02, N * N))
+    np.testing.assert_allclose(result.velocity, 2, rtol=0.015)
+    assert result.terms["time_zero"].value == pytest.approx(1, abs=0.1)
 
 
 def test_a_uniform_earth_with_late_picks(shared_data):

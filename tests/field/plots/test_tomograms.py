@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -25,6 +27,16 @@ def test_maps_are_per_second_and_only_coverage_masks_gaps_between_rays(tomogram)
     assert velocity.yaxis.get_major_formatter()(-95.0, 0) == "95"
     with pytest.raises(InputError, match="deviation"):
         plots.tomogram_maps(tomogram, "deviations")
+
+
+def test_cells_far_from_the_rays_are_faded_and_do_not_set_the_colour_scale(tomogram):
+    is_lit = tomogram.grid.centres()[1] < -95
+    velocity = np.where(is_lit, tomogram.velocity + np.arange(tomogram.grid.nx) / 10, 18.0)
+    shallow = replace(tomogram, coverage=1.0 * is_lit, velocity=velocity)
+    image, veil = plots.tomogram_maps(shallow, "velocity").axes[0].images
+    assert image.get_clim()[1] == pytest.approx(1000 * velocity[is_lit].max())
+    opacity = veil.get_array()[..., 3]
+    assert (opacity[is_lit] == 0).all() and (opacity[-1] > 0.5).all()
 
 
 def test_pick_plots_show_the_picks_and_the_predictions(tomogram):

@@ -14,7 +14,7 @@ from .diagnostics import MisplacedShot
 from .iteration import FAR_OUT
 from .messages import concerns, findings, settings
 from .options import Options
-from .selection import Candidate, chance_against, doubtful_terms, rivals
+from .selection import STRAY, Candidate, alternatives, doubtful_terms
 from .terms import Forward
 from .tomogram import Tomogram
 from .uncertainty import Image, covering, image_of, with_unknown_dip
@@ -26,8 +26,7 @@ def assemble(
     """Describe the first candidate. ``picks`` also holds those of the ``misplaced`` shots."""
     fit = found[0].fit
     problem, medium, layout = fit.problem, fit.problem.medium, fit.problem.layout
-    chances = [(each.fit, chance_against(each, found[0])) for each in rivals(found)]
-    image = covering(image_of(fit, options.seed), fit, chances)
+    image = covering(image_of(fit, options.seed), fit, alternatives(found))
     terms = problem.terms.estimates(fit.term_values, image.terms_std)
     doubtful = doubtful_terms(found, terms)
     image, limits = _with_limits_of_survey(image, found, doubtful)
@@ -104,7 +103,8 @@ def _with_limits_of_survey(
     fit = found[0].fit
     problem, layout = fit.problem, fit.problem.layout
     if "anisotropy" in doubtful:  # If the wells have strayed, the velocities are wrong by as much.
-        image = image.widened(np.log(problem.terms.stretch(fit.term_values)) ** 2)
+        apparent = abs(problem.terms.stretch(fit.term_values) - 1)
+        image = image.widened(min(apparent, STRAY) ** 2)
 
     said = []
     if layout.on_surface and layout.one_shot:

@@ -12,7 +12,6 @@ from ..picks import Picks
 from .iteration import Fit
 from .layout import Layout
 from .noise import robust_std
-from .selection import THRESHOLD
 from .terms import elliptical_rays
 from .uncertainty import Image
 
@@ -94,8 +93,9 @@ def trace_to_trace_noise(fit: Fit) -> float:
 def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
     """Find slow bodies that the rays go round. Return the cells of the core of each.
 
-    The core of such a body is at least 10% slower than the ground around it, and holds few of the
-    rays that would cross it if they were straight. It could be half as fast, and fit the picks.
+    Such a body is slower than the ground around it by two standard deviations, and has lost many of
+    the rays that would cross it if they were straight. That is true of a mild lens too. So the
+    test is whether the picks are fitted as well when its velocity is halved.
     """
     grid = image.grid
 
@@ -106,15 +106,15 @@ def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
     straight = coverage(trace(grid, 1.0, fit.problem.picks.survey))
     window = np.maximum(np.array(grid.shape) // 2, 1) | 1
     deficit = ndimage.median_filter(image.logs, window) - image.logs
-    # Between wells even a mild lens turns many rays aside, so more of them must be missing there.
-    share = np.where((deficit > 0.2) | fit.problem.layout.is_ring, 0.4, 0.12)
-    avoided = (deficit > 0.1) & (bent < share * straight) & (straight > np.median(straight) / 2)
-    labels = ndimage.label(deficit > 0.05)[0]
+    labels = ndimage.label(deficit > 0.04)[0]
+    stands_out = (labels > 0) & (deficit**2 > 4 * image.variance)
     found = []
-    for label in np.unique(labels[avoided]):
+    for label in np.unique(labels[stands_out]):
         body = labels == label
         core = body & (deficit > 0.6 * deficit[body].max())
-        if np.sum(body & avoided) > 2 and _loss_if_slower(fit, core.ravel()) < THRESHOLD:
+        is_in_view = core.sum() > 2 and straight[core].mean() > np.median(straight) / 2
+        is_avoided = bent[core].sum() < 0.7 * straight[core].sum()
+        if is_in_view and is_avoided and _loss_if_slower(fit, core.ravel()) < 1:
             found.append(core)
     return found
 

@@ -21,7 +21,7 @@ _MOST_STEPS = 3
 
 
 def layered_ensemble(fit: Fit[LayeredMedium], seed: int) -> Array:
-    """Return the unknowns of each member, in a row. The noise and the prior are those of the fit."""
+    """Return the unknowns of each member, in a row, under the noise and prior of the fit."""
     problem, whitening, noise = fit.problem, fit.linear.whitening, fit.noise_reached
     hyper = fit.hyper.copy()
     for name, prior in problem.medium.hyperpriors.items():

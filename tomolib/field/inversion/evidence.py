@@ -43,7 +43,7 @@ class Normal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The posterior of the unknowns, given their prior standard deviations and that of the noise."""
+    """The posterior of the unknowns, given the standard deviations of the prior and noise."""
 
     normal: Normal
     prior_std: Array
@@ -205,7 +205,7 @@ def maximize_evidence(
     """Find the most probable values of the hyperparameters that ``hyperpriors`` names.
 
     The first of them is "noise". Any others in ``start`` stay as they are. From the peak of a
-    similar problem, Fisher scoring needs one to three factorizations, and a quasi-Newton search ten.
+    similar problem, Fisher scoring needs only one to three factorizations.
     """
 
     def evaluate(hyper: Hyper) -> Peak:

@@ -1,12 +1,15 @@
 """The layered medium of a refraction line, whose interfaces and velocities vary along the line.
 
-At the distance ζ below its top, measured in units of its typical thickness, a layer has the velocity
+Let ζ be the distance below the top of a layer, in units of its typical thickness. The velocity is
 
-    v = v₀(x) (1 + g ζᵖ).
+    v = v₀(x) exp(g f(ζ))  in the top layer,  and  v = v₀(x) (1 + g ζ)  below it.
 
-The gradient g is the fraction by which the velocity rises through the layer. The exponent p is
-unknown in the top layer, since soil becomes compact fastest near the surface, and is 1 below it.
-The unknowns describe the logarithms of the depths, of v₀, of g and of p, so that all stay positive.
+The gradient g says how much the velocity rises through the layer. Soil becomes compact fastest near
+the surface, so f is a power of ζ whose exponent is unknown too. It rises by 1 through the layer.
+
+The picks fix the time that a wave spends in a layer better than its thickness. So an interface is
+described by its apparent depth, which it would have if g were zero. The unknowns describe the
+logarithms of the apparent depths, of v₀ and of g, so that all stay positive.
 """
 
 from dataclasses import dataclass, field
@@ -24,10 +27,8 @@ from .known import Known
 from .layout import Layout
 from .profiles import LineModes
 
-# The median of each, and the standard deviation of its logarithm.
-GRADIENT_PRIOR = (0.08, 1.4)
-SHAPE_PRIOR = (1.0, 1.3)
-_SKIN = 0.03
+_TYPICAL_GRADIENT = 0.08  # The median of the prior of g.
+_SKIN = 0.03  # Added to ζ, so that a power of it has a finite slope at the surface.
 
 
 class Interface(NamedTuple):
@@ -59,7 +60,7 @@ class Profiles(NamedTuple):
     relief: Array  # An interface may follow the ground, as weathering does, or not, like water.
     log_velocity: Array
     log_gradient: Array
-    shape: Array
+    shape: Array  # It sets the exponent of f, between −0.5 and 1.
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +127,7 @@ class LayeredMedium:
         The times depend on the square of a gradient, so a fit could not raise a small one.
         """
         unknowns = np.zeros(self.size)
-        unknowns[-self.count - 2] = np.log(0.5 / GRADIENT_PRIOR[0])
+        unknowns[-self.count - 2] = np.log(0.5 / _TYPICAL_GRADIENT)
         return unknowns
 
     def with_slight_gradients(self, unknowns: Array) -> Array:
@@ -151,14 +152,17 @@ class LayeredMedium:
         """Return the prior standard deviation of each unknown."""
         of_depth = self._modes.std(hyper["depth_length"], hyper["depth_order"])
         of_velocity = self._modes.std(hyper["velocity_length"], 1.5)
-        mean_std, relief_std = 0.5, 0.7
+        mean_std = 0.5
+        relief_std = 0.7
+        gradient_std = 1.4
+        shape_std = 1.3
         parts: list[Any] = []
         for k in range(self.count):
             parts += [[mean_std], hyper[f"depth_std_{k}"] * of_depth]
         parts += [[relief_std] * self.count]
         for k in range(self.count + 1):
             parts += [[mean_std], hyper[f"velocity_std_{k}"] * of_velocity]
-        parts += [[GRADIENT_PRIOR[1]] * (self.count + 1), [SHAPE_PRIOR[1]]]
+        parts += [[gradient_std] * (self.count + 1), [shape_std]]
         return np.concatenate(parts)
 
     def _changes(self, unknowns: Array) -> Array:
@@ -176,8 +180,8 @@ class LayeredMedium:
             np.log(self.flat.depths),
             np.zeros(self.count),
             np.log(self.flat.velocities),
-            np.full(self.count + 1, np.log(GRADIENT_PRIOR[0])),
-            SHAPE_PRIOR[0],
+            np.full(self.count + 1, np.log(_TYPICAL_GRADIENT)),
+            1.0,  # This shape gives an exponent of 0.6.
         ]
         return centre[:, None] + self._changes(unknowns)
 
@@ -207,7 +211,7 @@ class LayeredMedium:
         return np.exp(gradient * (curve - reference) / (base - top))
 
     def _true_depths(self, profiles: Profiles) -> Array:
-        """Find the depths that a vertical ray reaches in the times that the apparent depths take."""
+        """Find the depths that give a vertical ray the same times as the apparent depths."""
         apparent = np.maximum.accumulate(np.exp(profiles.log_depth))
         thicknesses = []
         for layer, thickness in enumerate(np.diff(apparent, axis=0, prepend=0)):
@@ -224,7 +228,8 @@ class LayeredMedium:
     def _slowness(self, rows: Array) -> Array:
         """Give a cell that an interface cuts the slowness that delays a head wave as it should.
 
-        That delay is the thickness of the upper layer times √(1/v₁² − 1/v₂²).
+        That delay is the thickness of the upper layer times √(1/v₁² − 1/v₂²). An interface is
+        spread over four cells, so that the times change smoothly when it moves.
         """
         interfaces, logs = self._layers(rows, self.grid.z_centres[:, None])
         layers = np.exp(-2 * logs)
@@ -298,7 +303,7 @@ class LayeredMedium:
         return np.where(known.interface > 0, of_depth, in_nearest[nearest, points])
 
     def velocities_beside(self, unknowns: Array) -> tuple[Array, Array]:
-        """Return the median velocity at the top of each layer, and at the base of all but the last."""
+        """Return the median velocity at each layer's top, and at each base but the deepest."""
         rows = self._rows(unknowns)
         interfaces = self._layers(rows, self.ground)[0]
         logs = self._layers(rows, np.vstack([self.ground, interfaces]))[1]

@@ -22,19 +22,19 @@ from .options import Options
 from .problem import Medium, Problem
 from .smooth import SmoothMedium
 from .starting import layered_starts
-from .terms import DELAYS, TERMS, Terms, measurable_terms, words
+from .terms import DELAYS, Terms, measurable_terms, words
 
 # No prior describes real ground exactly. So even with good picks, a term or an interface that is
-# not there can raise the log evidence by a few units. It must raise it by this much.
+# not there can raise the log evidence by a few units. A smaller difference proves nothing.
 THRESHOLD = 6.0
-# Delays have many unknowns, and can imitate the most.
-_THRESHOLDS = {name: 2 * THRESHOLD if name in DELAYS else THRESHOLD for name in TERMS}
+# Thin beds imitate anisotropy and a time zero. Delays have many unknowns, and can imitate the most.
+_THRESHOLDS = {"time_zero": 9, "anisotropy": 9, "source_delays": 12, "receiver_delays": 12}
 # On a refraction line, a thin slow layer imitates a time zero, and a trigger often fails.
-_ON_A_LINE = _THRESHOLDS | {"time_zero": 2 * THRESHOLD, "source_delays": THRESHOLD / 2}
-_OBVIOUS = 5 * THRESHOLD
+_ON_A_LINE = _THRESHOLDS | {"time_zero": 12, "source_delays": 3}
+_OBVIOUS = 5 * THRESHOLD  # A gain in log evidence that leaves no doubt.
 _LEAST_GAIN = 0.005  # A fit has ended when a step lowers its objective by less than this fraction.
 # Wells that are closer together than stated give exactly the times of anisotropic ground.
-_STRAY = 0.04  # The error in their distance, as a fraction, that could well go unnoticed.
+STRAY = 0.04  # The error in their distance, as a fraction, that could well go unnoticed.
 _RAMP = 0.015  # A change of ln(v) from well to well that is too small to be suspect.
 _SAMPLE = 1000  # The models of a long refraction line are first compared on so many picks.
 
@@ -66,7 +66,7 @@ class Candidate(Generic[Medium]):
         """The log evidence, less the thresholds."""
         problem = self.fit.problem
         thresholds = _ON_A_LINE if problem.layout.on_surface else _THRESHOLDS
-        total = sum(thresholds[name] for name in self.terms)
+        total: float = sum(thresholds[name] for name in self.terms)
         if problem.terms.stretch(self.fit.term_values) < 1:
             total += (
                 THRESHOLD / 2
@@ -84,24 +84,37 @@ def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
     return list(found.values())
 
 
+def _close_to_the_best(found: list[Candidate]) -> list[Candidate]:
+    return [each for each in found[1:] if each.score > found[0].score - THRESHOLD]
+
+
 def rivals(found: list[Candidate]) -> list[Candidate]:
     """Return the candidates that the picks cannot tell from the first.
 
     One that only adds a term to the first is no rival, because that term has failed its test.
     """
     best = found[0]
-    close = [each for each in found[1:] if each.score > best.score - THRESHOLD]
     return [
-        each for each in close if each.medium.name != best.medium.name or best.terms - each.terms
+        each
+        for each in _close_to_the_best(found)
+        if each.medium.name != best.medium.name or best.terms - each.terms
     ]
 
 
-def chance_against(rival: Candidate, best: Candidate) -> float:
-    """Return the probability that a rival is right and the best is wrong.
+def alternatives(found: list[Candidate]) -> list[tuple[Fit, float]]:
+    """Return the fits that the standard deviations must allow for, each with its weight.
 
-    The difference of their scores is halved, because neither prior describes the ground exactly.
+    The weight is the probability that this fit is right and the best is wrong. The difference of
+    their scores is halved, because neither prior describes the ground exactly. Another medium has
+    at least the weight 1/4, which puts its image within two standard deviations.
     """
-    return float(special.expit((rival.score - best.score) / 2))
+    best = found[0]
+    weighted = []
+    for each in _close_to_the_best(found):
+        chance = float(special.expit((each.score - best.score) / 2))
+        least = 0.0 if each.medium.name == best.medium.name else 1 / 4
+        weighted.append((each.fit, max(chance, least)))
+    return weighted
 
 
 def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
@@ -110,7 +123,7 @@ def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
     for name, term in terms.items():
         size = np.abs(term.value)
         if name == "anisotropy":
-            size = abs(term.value - 1) - _STRAY
+            size = abs(term.value - 1) - STRAY
         has_rival = any(name not in each.terms for each in rivals(found))
         if has_rival or np.all(size < 3 * term.std):
             doubtful.add(name)
@@ -205,22 +218,19 @@ class Search:
         tried: set[frozenset[str]] = set()
         while (best := found[0]).terms not in tried:
             tried.add(best.terms)
-            problem, trials = best.fit.problem, []
             for name, gain in self._promising_terms(best.fit).items():
-                terms = best.terms | {name}
-                if gain > _OBVIOUS and not problem.layout.on_surface:
-                    # The model has made up for the term with false structure, which would linger.
-                    trials.append(Fit.at(replace(problem, term_names=terms), best.fit.robust))
-                else:
-                    trials.append(best.fit.with_terms(terms))
-            for name in sorted(best.terms - self.options.forced_terms):
-                trials.append(best.fit.with_terms(best.terms - {name}))
-            for trial in trials:
+                if name in DELAYS and found[0] is not best:
+                    continue  # The next round tests whether they add to the term that has won.
+                trial = _with_further_term(best.fit, name, gain)
                 found = best_first([*found, self.complete(trial, found[0])])
+            for name in sorted(best.terms - self.options.forced_terms):
+                if not _is_beyond_doubt(name, best, found):
+                    trial = best.fit.with_terms(best.terms - {name})
+                    found = best_first([*found, self.complete(trial, found[0])])
         return found
 
     def _promising_terms(self, fit: Fit) -> dict[str, float]:
-        """Return the terms of which the residuals show enough sign to be worth a fit, best first."""
+        """Return the terms that promise enough gain to be worth a fit, with the best first."""
         problem = fit.problem
         gains = {}
         for name in measurable_terms(problem.picks, problem.layout.on_surface):
@@ -329,6 +339,23 @@ class Search:
             return best
         point = fit.problem.forward(np.r_[unknowns, best.fit.term_values])
         return best_first([best, self.complete(replace(best.fit, point=point), best)])[0]
+
+
+def _with_further_term(fit: Fit[Medium], name: str, gain: float) -> Fit[Medium]:
+    """Start a fit with one more term, which promises this gain."""
+    terms = fit.problem.term_names | {name}
+    if gain > _OBVIOUS and not fit.problem.layout.on_surface:
+        # The model has made up for the term with false structure, which would remain.
+        return Fit.at(replace(fit.problem, term_names=terms), fit.robust)
+    return fit.with_terms(terms)
+
+
+def _is_beyond_doubt(name: str, best: Candidate, found: list[Candidate]) -> bool:
+    """Tell whether the fit without a term lost by more than a better start could recover."""
+    if best.fit.problem.layout.on_surface:  # There a poor minimum can be far worse than the best.
+        return False
+    without = [each.score for each in found if each.terms == best.terms - {name}]
+    return bool(without) and max(without) < best.score - 3 * _OBVIOUS
 
 
 def promised_gain(fit: Fit, name: str) -> float:

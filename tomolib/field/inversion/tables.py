@@ -16,6 +16,7 @@ from ..formats.sheets import read_sheets
 from ..picks import METRES, SECONDS, Picks
 from .known import Known
 from .layout import Layout
+from .options import speeds
 
 _HEADINGS = {
     "x": ("x", "distance", "position", "chainage"),
@@ -140,6 +141,13 @@ def read_known(path: PathLike, picks: Picks, layout: Layout) -> Known:
     is_interface = np.isfinite(number)
     table.require(is_interface != np.isfinite(velocity), "give either a velocity or an interface")
     table.require(is_interface | (velocity > 0), "the velocity must be positive")
+    slow, fast = np.percentile(picks.apparent_velocities, [2, 98])
+    is_plausible = (velocity > slow / 20) & (velocity < 20 * fast)
+    table.require(
+        is_interface | is_plausible,
+        f"the velocity is far from the picks' apparent velocities, {speeds(picks, slow, fast)}. "
+        "Check its unit, and state it in the heading, as in velocity (km/s).",
+    )
     table.require(~is_interface | np.isin(number, (1, 2, 3)), "the interface must be 1, 2 or 3")
     depth = layout.depth(x, z)
     table.require(~is_interface | (depth > 0), "an interface must lie below the ground")

@@ -20,9 +20,9 @@ from .layers import Interface, LayeredMedium
 from .smooth import SmoothMedium
 
 UNKNOWN_DIP = 0.15  # The standard deviation of a slope that one shot cannot see: about 9°.
-# No real layer follows our formula for its velocity. This fraction of doubt is added to the velocity
-# of every layer and to the depth of every interface.
-_UNMODELLED = 0.04
+# No real layer follows our formula for its velocity. So this relative error is added to the
+# velocity of every layer and to the depth of every interface.
+_UNMODELLED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +143,8 @@ def _layered_image(fit: Fit[LayeredMedium], members: Array) -> Image:
     members_z, members_logs = zip(*map(medium.layers, unknowns), strict=True)
     ensemble_std = np.sqrt(np.mean((members_z - z) ** 2, axis=0))
     sideways = np.gradient(z, grid.dx, axis=1) * medium.layout.spacing / 2
-    z_std = np.sqrt(ensemble_std**2 + sideways**2 + (_UNMODELLED * (z - medium.ground)) ** 2)
+    unmodelled = sideways**2 + (_UNMODELLED * (z - medium.ground)) ** 2
+    z_std = np.sqrt(ensemble_std**2 + unmodelled * _share_left_by_boreholes(fit))
 
     # A layer that varies along the line is likely to vary with depth too.
     roughness = [fit.hyper[f"velocity_std_{layer}"] for layer in range(len(logs))]
@@ -161,6 +162,17 @@ def _layered_image(fit: Fit[LayeredMedium], members: Array) -> Image:
     terms_std = np.sqrt(np.mean((term_values - fit.term_values) ** 2, axis=0))
     interfaces = tuple(Interface(grid.x_centres, *pair) for pair in zip(z, z_std, strict=True))
     return Image(grid, mean, variance, terms_std, interfaces)
+
+
+def _share_left_by_boreholes(fit: Fit[LayeredMedium]) -> Array:
+    """Return the share of a depth's variance that known depths leave, for each interface and x."""
+    medium = fit.problem.medium
+    share = np.ones((medium.count, medium.grid.nx))
+    for number, x in zip(medium.known.interface, medium.known.x, strict=True):
+        if number:
+            correlation = np.exp(-np.abs(medium.grid.x_centres - x) / fit.hyper["depth_length"])
+            share[number - 1] *= 1 - correlation**2
+    return share
 
 
 def with_unknown_dip(image: Image, survey: Survey) -> Image:

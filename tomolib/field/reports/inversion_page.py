@@ -112,7 +112,7 @@ def _fit(page: Page, tomogram: "Tomogram") -> None:
     if tomogram.terms.keys() & DELAYS:
         page.figure(
             delay_plots(tomogram),
-            "The time that each sensor adds to its picks, with two standard deviations on either side.",
+            "The time that each sensor adds to its picks, with bars of two standard deviations.",
             "Delays against the sensors' position.",
         )
     outliers = np.flatnonzero(tomogram.outliers)
@@ -147,9 +147,10 @@ def _choices(page: Page, tomogram: "Tomogram") -> None:
     page.heading("What was chosen")
     page.facts({key.capitalize(): text for key, text in tomogram.choices.items()})
     page.text(
-        "The table lists the models that were fitted. It gives the log evidence of each, minus that "
-        "of the adopted model. Each term and each layer must raise the log evidence by more than a "
-        "threshold, so the model with the highest value is not always adopted."
+        "The table lists the models that were fitted. It gives the log evidence of each, minus "
+        "that of the adopted model. Each term and each layer must raise the log evidence by more "
+        "than a threshold, so the model with the highest value is not always adopted. A fit that "
+        "was clearly losing was stopped early, so its value may be too low."
     )
     ranked = list(tomogram.evidence.items())
     page.table(("Model", "Log evidence"), ((name, f"{gain:+.1f}") for name, gain in ranked))

@@ -85,7 +85,7 @@ def _layers(best: Candidate[LayeredMedium], image: Image, is_clear: bool) -> lis
         depth = layout.depth(x, z)
         span = " to ".join(dict.fromkeys(f"{h:.3g}" for h in (depth.min(), depth.max())))
         said.append(
-            f"Interface {number} lies {span} {unit} below the ground. The standard deviation of "
+            f"Interface {number} lies {span} {unit} below the surface. The standard deviation of "
             f"its depth is typically {_rounded(np.median(std), 1):g} {unit}, and at most "
             f"{_rounded(std.max(), 1):g} {unit}."
         )
@@ -130,10 +130,14 @@ def terms_found(
 
 def _other_causes(found: list[Candidate], name: str) -> str:
     best = found[0]
+    layout = best.fit.problem.layout
     others = set().union(*(each.terms for each in rivals(found) if name not in each.terms))
     causes = [_CAUSES[other] for other in TERMS if other in others - best.terms]
-    causes.append("structure that is too small for the image to show")
-    if best.fit.problem.layout.on_surface:
+    if name == "time_zero" and layout.on_surface:
+        causes.append("a thin layer of very slow soil")
+    else:
+        causes.append("structure that is too small for the image to show")
+    if layout.on_surface or layout.is_ring:
         causes.append("sensors that are not where the file says")
     else:
         causes.append("a well that has strayed from its stated position")
@@ -174,8 +178,8 @@ def misplaced_shot(problem: Problem, shot: MisplacedShot) -> str:
     """Name a shot whose position seems to be wrong."""
     return (
         f"The file puts a shot at {_place(problem, shot.written)}, but its times put it near "
-        f"{_place(problem, shot.found)}. Its {shot.rows.sum()} picks were left out of the fit. "
-        "Check its position, correct the file, and invert again."
+        f"{_place(problem, shot.found)}. Its {shot.rows.sum()} picks were left out of the fit, "
+        "but they count in the RMS residual. Check its position, correct the file, and invert again."
     )
 
 

@@ -71,7 +71,7 @@ def _layered(fit: Fit[LayeredMedium]) -> dict[str, str]:
     velocities = ", ".join(speeds(picks, v) for v in fit.problem.medium.flat.velocities)
     return {
         "start": f"Flat layers of {velocities}, fitted to the time-distance curve.",
-        "penalty": "Each interface, and the velocity of each layer, varies smoothly along the line.",
+        "penalty": "The interfaces and the velocities of the layers vary smoothly along the line.",
         "lambda": "The evidence chose how much each of them varies, and over what distance.",
     }
 

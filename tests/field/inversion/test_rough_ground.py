@@ -1,0 +1,71 @@
+"""Surveys over rough ground, whose times come from fteikpy and not from our own solver.
+
+The archive holds the surveys of seed 1 from benchmarks/random_surveys.py, of the kinds below.
+"""
+
+import functools
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial import KDTree
+
+from tomolib import invert, read_picks
+
+TRUE_TERMS = {
+    "narrow": [],
+    "void": [],
+    "triggers": ["source_delays"],
+    "short_line": [],
+    "gradual": [],
+    "trough": [],
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    unpacked = tmp_path_factory.mktemp("surveys")
+    shutil.unpack_archive(Path(__file__).with_name("rough_ground.zip"), unpacked)
+    return unpacked
+
+
+@pytest.fixture(scope="module")
+def inverted(folder):
+    return functools.cache(lambda kind: invert(read_picks(folder / f"{kind}_1" / "picks.csv")))
+
+
+def columns(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1).T
+
+
+@pytest.mark.parametrize("kind", TRUE_TERMS)
+def test_no_term_is_false_and_the_error_bars_are_honest(folder, inverted, kind):
+    result = inverted(kind)
+    x, z, truth = columns(folder / f"{kind}_1" / "truth.csv")
+    cells = KDTree(np.reshape(result.grid.centres(), (2, -1)).T).query(np.c_[x, z])[1]
+    velocity, std = 1000 * result.velocity.flat[cells], 1000 * result.std.flat[cells]
+    error = np.sqrt(np.mean(np.log(velocity / truth) ** 2))
+    assert list(result.terms) == TRUE_TERMS[kind]
+    assert np.mean(np.abs(velocity - truth) < 2 * std) >= 0.85
+    assert np.sqrt(np.mean((std / velocity) ** 2)) <= 2.5 * error
+    assert error < np.std(np.log(truth))  # A uniform model would have this error.
+
+
+def test_a_gradual_rise_gets_no_interface(inverted):
+    assert inverted("gradual").interfaces == ()
+
+
+def test_the_band_of_an_interface_holds_a_trough(folder, inverted):
+    x, z = columns(folder / "trough_1" / "interface.csv")
+    found = inverted("trough").interfaces[-1]
+    std = np.interp(x, found.x, found.std)
+    inside = np.abs(np.interp(x, found.x, found.z) - z) < 2 * std
+    is_deep = z > (z.min() + z.max()) / 2
+    assert inside[is_deep].mean() >= 0.8
+    assert np.median(std[is_deep]) > 2 * np.median(std[~is_deep])
+
+
+def test_a_small_void_is_named_and_rough_beds_are_not(inverted):
+    assert any("slow body" in text for text in inverted("void").warnings)
+    assert not any("slow body" in text for text in inverted("narrow").warnings)
