@@ -23,12 +23,13 @@ def test_mispicks_are_the_mildest_trouble_and_the_loudest(found):
     others = ("time_zero", "triggers", "anisotropy")
     assert found["mispicks_trusted"] < min(found[f"{name}_trusted"] for name in others)
     assert found["mispicks_misfit"] > max(found[f"{name}_misfit"] for name in others)
-    assert (found["clean_adopted"], found["mispicks_adopted"]) == ("nothing", "heavy tails")
+    assert (found["clean_adopted"], found["mispicks_adopted"]) == ("nothing", "robust misfit")
 
 
 def test_without_steep_rays_the_lead_is_gone_and_the_bars_are_wider(found):
     assert abs(found["narrow_lead"]) < 3 and found["lead"] > 10
     assert found["narrow_width"] > 2 * found["width"] and found["narrow_inside"] >= 88
+    assert found["narrow_findings"].startswith("One possible explanation")
 
 
 def test_layers_win_with_no_better_fit(found):

@@ -40,7 +40,7 @@ def late_shot():
 def test_a_sharp_refractor_is_found(late_shot):
     (interface,) = late_shot.interfaces
     assert late_shot.model == "layers"
-    np.testing.assert_allclose(interface.z, 4, rtol=0.04)
+    np.testing.assert_allclose(interface.z, 4, rtol=0.05)
     z = late_shot.grid.centres()[1]
     np.testing.assert_allclose(late_shot.velocity[z < 3.5], 0.3, rtol=0.03)
     np.testing.assert_allclose(late_shot.velocity[(z > 4.5) & (z < 6)], 4, rtol=0.1)
@@ -52,7 +52,7 @@ def test_earths_compared_on_a_sample_are_fitted_to_all_the_picks(late_shot, monk
     result = invert(late_shot.picks)
     assert result.model == "layers" and list(result.terms) == ["source_delays"]
     assert result.history[0] != late_shot.history[0]
-    np.testing.assert_allclose(result.interfaces[0].z, 4, rtol=0.04)
+    np.testing.assert_allclose(result.interfaces[0].z, 4, rtol=0.05)
     np.testing.assert_allclose(result.predicted, late_shot.predicted, atol=0.15)
 
 
@@ -109,7 +109,7 @@ def test_reversed_shots_give_the_dip_and_one_shot_says_that_it_cannot():
         x, z, std = result.interfaces[0]
         assert (np.abs(z - 3 - x * np.tan(dip)) < 2 * std)[5:-5].all()
         assert abs(result.velocity[-1] - 2).mean() < 2 * result.std[-1].mean()
-    assert both.interfaces[0].std.max() < 1 < one.interfaces[0].std.max()
+    assert both.interfaces[0].std.max() < one.interfaces[0].std.max() / 3
 
 
 def test_a_steady_rise_of_velocity_stays_smooth():

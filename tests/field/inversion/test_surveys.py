@@ -64,7 +64,8 @@ def test_a_misplaced_shot_is_named_and_left_out():
     place = result.warnings[-1].partition("a shot at 31 m, but its times put it near ")[2]
     assert float(place.split()[0]) == pytest.approx(12, abs=1)
     assert not result.outliers.any() and not result.terms
-    np.testing.assert_allclose(result.interfaces[0].z, 4, rtol=0.1)
+    _, z, std = result.interfaces[0]
+    assert np.all(np.abs(z - 4) < 2 * std) and std.max() < 0.6
 
 
 def test_a_crooked_line_is_inverted_with_a_warning(tmp_path):

@@ -119,11 +119,15 @@ def alternatives(found: list[Candidate]) -> list[tuple[Fit, float]]:
 
 def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
     """Return the adopted terms that do not differ clearly from zero and from their rivals."""
+    fit = found[0].fit
     doubtful = set()
     for name, term in terms.items():
         size = np.abs(term.value)
         if name == "anisotropy":
             size = abs(term.value - 1) - STRAY
+        elif name == "time_zero" and fit.problem.layout.on_surface and term.value > 0:
+            # Slow soil that is thinner than a cell could add the time that it takes to cross one.
+            size -= fit.problem.medium.grid.dz / fit.point.velocity.min()
         has_rival = any(name not in each.terms for each in rivals(found))
         if has_rival or np.all(size < 3 * term.std):
             doubtful.add(name)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..diagnostics import trace_to_trace_noise
-from ..iteration import Fit
+from ..iteration import FAR_OUT, Fit
 from ..options import Options, speeds
 from ..starting import fastest_ground
 
@@ -52,14 +52,16 @@ def _about_misfit(fit: Fit, scatter: float) -> list[str]:
         )
     # Rays on cells are themselves wrong by a few thousandths of a time.
     noise = max(trace_to_trace_noise(fit), 0.002 * time)
-    if scatter > 0.1 * time:
+    is_good = np.abs(fit.scaled_residuals) <= FAR_OUT
+    misfit = np.sqrt(np.mean(fit.point.residuals[is_good] ** 2))
+    if misfit > 0.1 * time:
         said.append(
-            f"The misfit is {scatter / time:.0%} of a typical time, so the model explains the "
+            f"The misfit is {misfit / time:.0%} of a typical time, so the model explains the "
             f"picks poorly. {advice}"
         )
-    elif scatter > 4 * noise:
+    elif misfit > 4 * noise:
         said.append(
-            f"The misfit, {scatter:.2g} {unit}, is {scatter / noise:.0f} times the noise between "
+            f"The misfit, {misfit:.2g} {unit}, is {misfit / noise:.0f} times the noise between "
             f"neighbouring picks, so the model does not explain all that they show. {advice}"
         )
     if picks.errors is not None:

@@ -179,7 +179,7 @@ def misplaced_shot(problem: Problem, shot: MisplacedShot) -> str:
     return (
         f"The file puts a shot at {_place(problem, shot.written)}, but its times put it near "
         f"{_place(problem, shot.found)}. Its {shot.rows.sum()} picks were left out of the fit, "
-        "but they count in the RMS residual. Check its position, correct the file, and invert again."
+        "but they count in the RMS residual. Correct its position in the file, and invert again."
     )
 
 
