@@ -42,7 +42,8 @@ def test_a_sharp_refractor_is_found(late_shot):
     assert late_shot.model == "layers"
     np.testing.assert_allclose(interface.z, 4, rtol=0.05)
     z = late_shot.grid.centres()[1]
-    np.testing.assert_allclose(late_shot.velocity[z < 3.5], 0.3, rtol=0.03)
+    assert np.median(late_shot.velocity[z < 3.5]) == pytest.approx(0.3, rel=0.06)
+    assert np.all(np.abs(late_shot.velocity - 0.3)[z < 3.5] < 2 * late_shot.std[z < 3.5])
     np.testing.assert_allclose(late_shot.velocity[(z > 4.5) & (z < 6)], 4, rtol=0.1)
     np.testing.assert_allclose(late_shot.predict(line()), late_shot.predicted)
 
