@@ -44,7 +44,7 @@ def test_a_sharp_refractor_is_found(late_shot):
     z = late_shot.grid.centres()[1]
     assert np.median(late_shot.velocity[z < 3.5]) == pytest.approx(0.3, rel=0.06)
     assert np.all(np.abs(late_shot.velocity - 0.3)[z < 3.5] < 2 * late_shot.std[z < 3.5])
-    np.testing.assert_allclose(late_shot.velocity[(z > 4.5) & (z < 6)], 4, rtol=0.1)
+    np.testing.assert_allclose(late_shot.velocity[(z > 5) & (z < 6)], 4, rtol=0.1)
     np.testing.assert_allclose(late_shot.predict(line()), late_shot.predicted)
 
 

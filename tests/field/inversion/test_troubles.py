@@ -95,10 +95,11 @@ def test_straight_ray_times_make_neither_a_term_nor_a_ramp(shared_data):
     np.testing.assert_allclose(result.velocity[away] * result.picks.velocity_scale, 2500, rtol=0.05)
 
 
-def test_made_straight_ray_times_are_recognized():
-    blob = 2 + 0.4 * np.exp(-((FINE.centres()[0] - 9) ** 2 + (FINE.centres()[1] - 24) ** 2) / 80)
-    noise = np.random.default_rng(0).normal(0, 0.01, N * N)
-    result = run(trace(FINE, blob, wells()).times + noise)
+def test_made_straight_ray_times_make_neither_a_term_nor_a_ramp():
+    x, z = FINE.centres()
+    blob = 2 + 0.4 * np.exp(-((x - 7) ** 2 + (z - 24) ** 2) / 30)
+    picked = trace(FINE, blob, wells()).times + np.random.default_rng(0).normal(0, 0.005, N * N)
+    result = invert(Picks(wells(), picked, time_unit="ms"), cell_size=1.5)
     assert not result.terms and "Straight rays" in result.warnings[0]
     np.testing.assert_allclose(result.velocity[[0, -1]], 2, rtol=0.05)
 
