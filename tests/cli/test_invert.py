@@ -123,7 +123,8 @@ def test_a_damaged_result_is_refused(result, tmp_path, name, edit, cause):
 
 
 def test_topography_leaves_the_air_empty(tmp_path):
-    assert invert(tomolib.datasets.fetch("sample_refraction"), tmp_path, "--cell-size", 2) == 0
+    options = ("--cell-size", 2, "--model", "smooth")
+    assert invert(tomolib.datasets.fetch("sample_refraction"), tmp_path, *options) == 0
     model = table(tmp_path / "model.csv")
     height = TRUTH["ground"](model["x"]) - model["z"]
     assert np.isnan(model["velocity"][height > 0.1]).all()

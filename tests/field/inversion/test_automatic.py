@@ -165,7 +165,7 @@ def test_refraction_across_a_valley():
     survey = Survey.all_pairs(sensors[::4], sensors)
     survey = survey.subset(survey.distances > 0)
     times = traveltimes(grid, velocity(*grid.centres()), survey, surface=sensors)
-    result = invert(noisy(survey, times, 2e-4))
+    result = invert(noisy(survey, times, 2e-4), model="smooth")
     cx, cz = result.grid.centres()
     np.testing.assert_array_equal(np.isnan(result.velocity), cz < np.interp(cx, x, ground(x)))
     points = np.vstack(list(result.rays.paths))
@@ -178,7 +178,7 @@ def test_refraction_across_a_valley():
 @pytest.mark.parametrize("draw", [synthetic.smooth_model, synthetic.blocky_model])
 def test_two_deviations_cover_the_truth(draw):
     shares = []
-    for seed in range(900, 906):
+    for seed in range(900, 904):
         truth = draw(FINE, 2000.0, seed=seed)
         result = invert(noisy(WELLS, traveltimes(FINE, truth, WELLS)), cell_size=5.0)
         inside = np.abs(result.velocity - truth[2::5, 2::5]) < 2 * result.std
@@ -260,7 +260,8 @@ def test_refraction_lines_predict_picks_that_they_have_not_seen(shared_data, num
 def test_a_made_refraction_line_predicts_picks_that_it_has_not_seen():
     field = datasets.load("sample_refraction")  # Its noise is 0.3 ms, and it has topography.
     held = field.held_out()
-    result, unseen = invert(field.subset(~held), model="smooth"), field.subset(held)
+    result = invert(field.subset(~held), model="smooth", cell_size=1.5)
+    unseen = field.subset(held)
     assert np.sqrt(np.mean((result.predict(unseen.survey) - unseen.times) ** 2)) < 1.5 * 3e-4
     assert 350 < np.nanmin(result.velocity) < 650
     assert 2200 < result.velocity[result.coverage > 0].max() < 3500

@@ -1,5 +1,8 @@
 """What the user knows besides the picks: a borehole, a starting profile, and the ground."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -34,12 +37,26 @@ def table(tmp_path):
     return write
 
 
-def test_a_known_depth_narrows_the_interface(line, table):
-    plain = invert(line, interfaces=1).interfaces[0]
-    x, z, std = invert(line, known=table("x,z,interface,std;22,4,1,0.02")).interfaces[0]
-    at_borehole = np.abs(x - 22).argmin()
-    assert abs(z[at_borehole] - 4) < 0.04 < abs(plain.z[at_borehole] - 4)
-    assert std[at_borehole] < plain.std[at_borehole] / 2
+def test_the_borehole_of_the_manual_resolves_its_trough(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[3] / "book" / "invert.md").read_text(encoding="utf-8")
+    example = manual.partition("a borehole in a trough")[2]
+    borehole, code = re.findall(r"```\w+\n(.*?)```", example, re.DOTALL)[:2]
+    monkeypatch.chdir(tmp_path)
+    Path("borehole.csv").write_text(borehole, encoding="utf-8")
+    names = {}
+    exec(code, names)
+
+    alone, drilled = (names[name].interfaces[-1] for name in ("alone", "drilled"))
+    middle = np.abs(alone.x - 45).argmin()
+    assert alone.std[middle] > 2
+    assert abs(drilled.z[middle] - 24) < 0.5 and drilled.std[middle] < 1
+    errors = []
+    for x, z, std in (alone, drilled):
+        miss = np.abs(z - np.interp(x, names["x"][0], names["rock_top"][0]))
+        in_trough = np.abs(x - 45) < 14
+        assert np.mean((miss < 2 * std)[in_trough]) >= 0.8
+        errors.append(miss[in_trough].mean())
+    assert errors[1] < 0.7 * errors[0]
 
 
 def test_known_velocities_show_a_ramp_that_the_rays_hardly_see(table):

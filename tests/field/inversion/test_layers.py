@@ -93,7 +93,7 @@ def test_delays_and_interfaces_are_saved_and_do_not_outlive_their_result(
 
 
 def test_a_late_time_zero_is_no_slow_skin():
-    result = invert(noisy(line(), refracted(line()) + 10), cell_size=0.5)
+    result = invert(noisy(line(), refracted(line()) + 10), cell_size=0.5, interfaces=1)
     assert result.terms["time_zero"].value == pytest.approx(10, abs=0.3)
     np.testing.assert_allclose(result.interfaces[0].z, 4, rtol=0.05)
     assert (result.grid.dx, result.grid.dz) == (0.5, 0.5)

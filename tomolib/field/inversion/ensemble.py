@@ -42,7 +42,7 @@ def layered_ensemble(fit: Fit[LayeredMedium], seed: int) -> Array:
         def step_from(here: Point, linear: Linear) -> tuple[Array, float]:
             """Solve a linear problem. Also return the share of that step that may be taken."""
             b = linear.b + errors - linear.X @ prior_mean[linear.index]
-            normal = Normal(linear.normal.matrix, b @ linear.X, b @ b, len(b))
+            normal = Normal(linear.normal.matrix, b @ linear.X, float(b @ b), len(b))
             target = prior_mean.copy()
             target[linear.index] += Solution(normal, prior_std[linear.index], noise).mean
             length = problem.medium.step_length(problem.split(target - here.model)[0])

@@ -125,7 +125,7 @@ class Fit(Generic[Medium]):
 
     def whitening(self) -> Whitening:
         """Return W for the next step."""
-        weights = 1.0 * self.point.rays.linked
+        weights = self.point.rays.linked.astype(float)
         if self.is_robust and self.history:  # The residuals of the start say little of the errors.
             # A weight that falls as the square takes all influence from a pick that is far out.
             weights *= (_FULL_WEIGHT / np.maximum(np.abs(self.scaled_residuals), _FULL_WEIGHT)) ** 2

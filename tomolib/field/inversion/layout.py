@@ -53,7 +53,7 @@ def find_layout(picks: Picks) -> Layout:
     if picks.surface is None and _is_ring(sensors):
         return Layout(sensors, spacing, None, False, reach, one_shot, False, is_ring=True)
     line = picks.surface
-    is_marine = _is_marine(*ends, reach)
+    is_marine = _is_marine(ends[0], ends[1], reach)
     if line is None and is_marine:
         top = sensors[:, 1].min()
         line = np.array([[sensors[:, 0].min(), top], [sensors[:, 0].max(), top]])

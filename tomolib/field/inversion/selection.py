@@ -139,7 +139,8 @@ def log_evidence(fit: Fit) -> float:
     problem, point, whitening = fit.problem, fit.point, fit.linear.whitening
     whitened = whitening(point.residuals)
     misfit, count = whitened @ whitened, len(problem.picks)
-    noise = max(np.sqrt(misfit / max(count - fit.dof, 1)), problem.hyperpriors["noise"].low)
+    noise = float(np.sqrt(misfit / max(count - fit.dof, 1)))
+    noise = max(noise, problem.hyperpriors["noise"].low)
     likelihood = whitening.log_det - count * np.log(noise) - misfit / (2 * noise**2)
     likelihood -= fit.outlier_penalty + np.sum(point.other_residuals**2) / 2
 
@@ -218,7 +219,7 @@ class Search:
         Each fit starts from the best so far. Removing a term again also tests whether it won only
         because the fit without it had stopped in a poor minimum.
         """
-        found = best_first(candidates)
+        found: list[Candidate] = best_first(candidates)
         tried: set[frozenset[str]] = set()
         while (best := found[0]).terms not in tried:
             tried.add(best.terms)

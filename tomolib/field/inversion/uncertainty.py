@@ -92,7 +92,7 @@ def _smooth_image(fit: Fit[SmoothMedium]) -> Image:
     logs = np.log(fit.point.velocity).reshape(medium.grid.shape)
     for axis, count in enumerate(logs.shape):
         if count > 1:  # A change of velocity may lie half a cell from where it is drawn.
-            variance += (np.gradient(logs, axis=axis) / 2) ** 2
+            variance += np.square(np.gradient(logs, axis=axis)) / 4
     return Image(medium.grid, logs, variance, np.sqrt(np.mean(of_terms, axis=0)))
 
 
@@ -168,9 +168,11 @@ def _share_left_by_boreholes(fit: Fit[LayeredMedium]) -> Array:
     """Return the share of a depth's variance that known depths leave, for each interface and x."""
     medium = fit.problem.medium
     share = np.ones((medium.count, medium.grid.nx))
-    for number, x in zip(medium.known.interface, medium.known.x, strict=True):
+    x = medium.grid.x_centres
+    columns = medium.known.cells(medium.grid) % medium.grid.nx
+    for number, column in zip(medium.known.interface, columns, strict=True):
         if number:
-            correlation = np.exp(-np.abs(medium.grid.x_centres - x) / fit.hyper["depth_length"])
+            correlation = np.exp(-np.abs(x - x[column]) / fit.hyper["depth_length"])
             share[number - 1] *= 1 - correlation**2
     return share
 

@@ -168,7 +168,7 @@ def _delays(problem: Problem, role: str, term: Delays, scatter: float) -> str:
     relative = term.value - np.median(term.value)
     odd = np.flatnonzero(np.abs(relative) > max(6 * np.median(np.abs(relative)), scatter))
     if 0 < len(odd) <= 5:
-        return ", and ".join(describe(index, relative[index]) for index in odd)
+        return ", and ".join(describe(index, relative[index]) for index in odd.tolist())
     largest = int(np.abs(term.value).argmax())
     rms = np.sqrt(np.mean(term.value**2))
     return f"their RMS is {rms:.2g} {unit}, and {describe(largest, term.value[largest])}"
