@@ -26,6 +26,12 @@ def test_mispicks_are_the_mildest_trouble_and_the_loudest(found):
     assert (found["clean_adopted"], found["mispicks_adopted"]) == ("nothing", "robust misfit")
 
 
+def test_only_clear_terms_are_stated_as_facts(found):
+    assert found["triggers_findings"].startswith("The picks show delays")
+    assert found["anisotropy_findings"].startswith("The picks show anisotropy")
+    assert found["time_zero_findings"].startswith("One possible explanation")
+
+
 def test_without_steep_rays_the_lead_is_gone_and_the_bars_are_wider(found):
     assert abs(found["narrow_lead"]) < 3 and found["lead"] > 10
     assert found["narrow_width"] > 2 * found["width"] and found["narrow_inside"] >= 88

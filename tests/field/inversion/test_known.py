@@ -70,6 +70,15 @@ def test_known_velocities_show_a_ramp_that_the_rays_hardly_see(table):
     np.testing.assert_allclose(logged.velocity[:, [0, -1]].mean(axis=0), [1.9, 2.11], rtol=0.01)
 
 
+def test_a_velocity_log_draws_the_interface_to_its_jump(line, table):
+    log = ";".join(f"22,{z},{500 if z < 4 else 2000},10" for z in np.arange(0.1, 8, 0.2))
+    plain, logged = (
+        invert(line, interfaces=1, known=known).interfaces[0]
+        for known in (None, table(f"x,z,velocity,std;{log}"))
+    )
+    assert np.abs(logged.z - 4).mean() < min(np.abs(plain.z - 4).mean(), 0.1)
+
+
 def test_a_known_value_that_contradicts_the_picks_is_reported(line, table):
     known = table("x,z,velocity,std;22,1,500,5;22,1.2,900,5")
     assert "of the 2 known values" in invert(line, model="smooth", known=known).warnings[-1]

@@ -116,6 +116,11 @@ def test_a_velocity_that_no_rock_has_earns_a_warning(rock, is_impossible):
     assert np.nanmax(result.velocity) <= 7.001
 
 
+def test_the_errors_of_our_own_rays_make_no_term_in_exact_times():
+    exact = Picks(line(), gradient_times(line(), 0.6, 0.05), time_unit="ms")
+    assert invert(exact, model="smooth").terms == {}
+
+
 def test_a_misfit_far_above_the_noise_earns_a_warning():
     # No ground makes the times fall with offset.
     times = refracted(line().distances) + 4 * np.sin(line().distances / 5)

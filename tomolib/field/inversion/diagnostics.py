@@ -114,7 +114,8 @@ def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
         body = labels == label
         core = body & (deficit > 0.4 * deficit[body].max())
         is_in_view = core.sum() > 2 and straight[core].mean() > np.median(straight) / 2
-        is_avoided = bent[core].sum() < 0.7 * straight[core].sum()
+        is_surrounded = core[1:-1, 1:-1].sum() == core.sum()
+        is_avoided = is_surrounded and bent[core].sum() < 0.7 * straight[core].sum()
         if is_in_view and is_avoided and _loss_if_slower(fit, core.ravel()) < THRESHOLD:
             found.append(core)
     return found

@@ -295,7 +295,7 @@ class LayeredMedium:
         interfaces, logs = self._layers(rows, known.z, known.cells(self.grid) % self.grid.nx)
         of_depth = (known.z - interfaces[known.interface - 1, points]) / known.std
 
-        of_velocity = (np.log(known.velocity) - logs[:, 0]) / known.std
+        of_velocity = (np.log(known.velocity) - logs) / known.std
         limits = np.pad(interfaces, ((1, 1), (0, 0)), constant_values=(-np.inf, np.inf))
         outside = np.maximum(np.maximum(limits[:-1] - known.z, known.z - limits[1:]), 0)
         nearest = np.abs(of_velocity).argmin(axis=0)

@@ -61,7 +61,7 @@ class Whitening:
 class NoiseModel:
     """The covariance of the errors of some picks, as a function of the hyperparameters."""
 
-    def __init__(self, picks: Picks, spacing: float) -> None:
+    def __init__(self, picks: Picks, spacing: float, on_surface: bool = False) -> None:
         survey = picks.survey
         assumed = np.full(len(picks), ASSUMED_ERROR * np.median(picks.times))
         self.errors = assumed if picks.errors is None else picks.errors
@@ -77,8 +77,10 @@ class NoiseModel:
                 self._gathers.append(Gather(rows, cdist(receivers, receivers)))
 
         time = float(np.median(picks.times / self.errors))
+        # The traced times are themselves wrong by this fraction. A term must not explain that.
+        least = 1e-3 if on_surface else 1e-4
         self.hyperpriors = {
-            "noise": Hyperprior(ASSUMED_ERROR * time, 1e-4 * time, 100 * time),
+            "noise": Hyperprior(ASSUMED_ERROR * time, least * time, 100 * time),
             "noise_growth": Hyperprior(0.2, 0.01, 5.0, 1.5),
             # An error that is shared more widely is a delay, or structure that the model lacks.
             "shared_noise": Hyperprior(0.1, 0.01, 1.0, 1.5),

@@ -112,7 +112,7 @@ class Options:
         elif given:
             obstacle = f"{given[0]} is for a smooth model, but layers were asked for"
         if obstacle and self.known_interfaces:
-            obstacle = f"`known` gives an interface, which needs layers. But {obstacle}"
+            obstacle = f"{obstacle}. An interface in `known` asks for layers."
         if obstacle and self.wants_layers:
             raise InputError(obstacle)
         if obstacle:

@@ -161,6 +161,7 @@ def _choices(page: Page, tomogram: "Tomogram") -> None:
             "almost equally good images.",
             "The rule's curve against λ, with the chosen value marked.",
         )
+    page.text("The iterations of the adopted model:")
     page.table(
         ("Iteration", "λ", f"RMS residual ({tomogram.picks.time_unit})"),
         ((i, f"{step.lam:.4g}", f"{step.rms:.4g}") for i, step in enumerate(tomogram.history, 1)),
