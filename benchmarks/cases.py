@@ -60,6 +60,7 @@ CASES = {
         {
             "tomolib": c.tomolib_stack,
             "fteikpy": c.fteikpy_one_by_one,
+            AVX2: c.tomolib_stack,
             "tomolib, double precision": partial(c.tomolib_stack, precision="double"),
             "tomolib, double precision, one by one": c.tomolib_one_by_one,
         },

@@ -75,12 +75,9 @@ def _relax_cells(medium: Medium, batch: Batch, tile: Tile, way: Way, lanes: int)
     for lane in range(lanes):
         fall[lane], rise_z[lane], rise_x[lane] = 0.0, report[RISE_Z, lane], report[RISE_X, lane]
     # The cells of a diagonal do not depend on each other, so the processor overlaps their work.
-    # The many lanes of a stack keep it busy anyway, and plain rows need less index arithmetic.
-    by_rows = cells.ndim == 3
-    for line in range(height if by_rows else height + width - 1):
-        first, stop = (0, width) if by_rows else (max(0, line - width + 1), min(height, line + 1))
-        for k in range(first, stop):
-            m, n = (line, k) if by_rows else (k, line - k)
+    for diagonal in range(height + width - 1):
+        for m in range(max(0, diagonal - width + 1), min(height, diagonal + 1)):
+            n = diagonal - m
             z, x = real(down * top + (down > 0) + m), real(right * left + (right > 0) + n)
             i, above, i1, i0, i2 = _indices(top + down * m, down, cells.shape[0])
             j, behind, j1, j0, j2 = _indices(left + right * n, right, cells.shape[1])
