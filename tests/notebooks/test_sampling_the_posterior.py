@@ -51,6 +51,19 @@ def test_the_ellipse_of_the_shortest_line_includes_models_that_the_picks_exclude
     shallower = best - [1.5 * np.sqrt(C[0, 0]), 0]
     at_best, at_shallower = flat.log_posterior(problem, np.array([best, shallower]))
     assert at_best - at_shallower > 50
+    assert share_in_the_ellipse(flat, 25) > 0.9
+
+
+def test_the_trough_often_has_a_shallow_peak_and_a_deep_one(variables):
+    chapter = variables(NAME, until="three_methods")
+    truth = np.log([7, 8, 22, 7, 8])
+    two_peaks = 0
+    for stream in range(1000, 1020):
+        problem = chapter.refraction_problem(truth, stream)
+        shallow = chapter.best_fit(problem, problem.prior_mean)
+        deep = chapter.best_fit(problem, truth)
+        two_peaks += np.exp(shallow[2]) < 15 < np.exp(deep[2])
+    assert 7 <= two_peaks <= 13
 
 
 def test_the_short_chain_agrees_with_the_grid(flat):
@@ -60,18 +73,20 @@ def test_the_short_chain_agrees_with_the_grid(flat):
     np.testing.assert_allclose(np.quantile(flat.kept[:, 0], quartiles), exact, atol=0.25)
 
 
-def test_in_the_trough_only_the_chains_usually_hold_the_truth(built):
+def test_in_the_trough_the_linearized_interval_fails_most_often(built):
     results = built(NAME).results
     assert results["troughs_converged"] >= 3
     assert results["troughs_held_metropolis"] >= 3
-    assert results["troughs_held_ensemble"] < results["troughs_held_metropolis"]
     assert results["troughs_too_shallow"] >= 2
-    assert 35 <= results["trough_linearized_hit_rate"] <= 65
+    one_start, two_starts, ensemble = (int(row[1]) for row in built(NAME).tables[0])
+    assert 7 <= one_start <= 13
+    for held in (two_starts, ensemble):
+        assert (one_start + 20) / 2 < held < 20
 
 
 def test_the_hit_rates_widths_and_costs_on_random_models(built):
     chapter = built(NAME)
-    rows = {row[0]: row[1:] for row in chapter.tables[0]}
+    rows = {row[0]: row[1:] for row in chapter.tables[1]}
     width = {name: float(row[1]) for name, row in rows.items()}
     cost = {name: float(row[2].replace(",", "")) for name, row in rows.items()}
     assert 86 < chapter.results["linearized_hit_rate_more_models"] < 93
@@ -85,7 +100,7 @@ def test_the_hit_rates_widths_and_costs_on_random_models(built):
 
 def test_in_the_basin_the_linearization_is_good_and_the_prior_matters_more(built):
     _, median, extremes, _, linearized, sampled, _, _, converged = (
-        row[1:] for row in built(NAME).tables[1]
+        row[1:] for row in built(NAME).tables[2]
     )
     assert converged == ["yes", "yes"]
     np.testing.assert_allclose(np.array(median, float), 1, atol=0.1)
