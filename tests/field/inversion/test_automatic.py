@@ -177,13 +177,15 @@ def test_refraction_across_a_valley():
 
 @pytest.mark.parametrize("draw", [synthetic.smooth_model, synthetic.blocky_model])
 def test_two_deviations_cover_the_truth(draw):
-    shares = []
+    shares, widths = [], []
     for seed in range(900, 904):
         truth = draw(FINE, 2000.0, seed=seed)
         result = invert(noisy(WELLS, traveltimes(FINE, truth, WELLS)), cell_size=5.0)
         inside = np.abs(result.velocity - truth[2::5, 2::5]) < 2 * result.std
         shares.append(inside[result.coverage > 0].mean())
-    assert 0.85 <= np.mean(shares) <= 0.995
+        widths.append(np.median(result.std) / truth.std())
+    assert np.mean(shares) >= 0.85
+    assert np.mean(widths) < 1  # Error bars as large as the structure would say nothing.
 
 
 @pytest.mark.parametrize(

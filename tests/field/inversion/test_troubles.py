@@ -108,7 +108,8 @@ def test_a_slow_body_that_the_rays_avoid_has_only_an_upper_bound():
     def cavity(x, z):
         return np.where((abs(x - 12) < 5) & (abs(z - 24) < 5), 0.7, 2.0)
 
-    assert any("upper bound" in text for text in run(times(velocity=cavity)).warnings)
+    result = invert(Picks(wells(), times(velocity=cavity), time_unit="ms"))
+    assert any("upper bound" in text for text in result.warnings)
 
 
 def test_a_mild_lens_is_no_cause_for_a_warning():

@@ -12,7 +12,6 @@ from ..picks import Picks
 from .iteration import Fit
 from .layout import Layout
 from .noise import robust_std
-from .selection import THRESHOLD
 from .terms import elliptical_rays
 from .uncertainty import Image
 
@@ -96,7 +95,7 @@ def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
 
     Such a body is slower than the ground around it by two standard deviations, and has lost many of
     the rays that would cross it if they were straight. That is true of a mild lens too. So the
-    test is whether the picks are fitted almost as well when its velocity is halved.
+    test is whether the picks are fitted as well when its velocity is halved.
     """
     grid = image.grid
 
@@ -116,7 +115,7 @@ def avoided_bodies(fit: Fit, image: Image) -> list[np.ndarray]:
         is_in_view = core.sum() > 2 and straight[core].mean() > np.median(straight) / 2
         is_surrounded = core[1:-1, 1:-1].sum() == core.sum()
         is_avoided = is_surrounded and bent[core].sum() < 0.7 * straight[core].sum()
-        if is_in_view and is_avoided and _loss_if_slower(fit, core.ravel()) < THRESHOLD:
+        if is_in_view and is_avoided and _loss_if_slower(fit, core.ravel()) < 1:
             found.append(core)
     return found
 

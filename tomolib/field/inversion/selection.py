@@ -22,7 +22,7 @@ from .options import Options
 from .problem import Medium, Problem
 from .smooth import SmoothMedium
 from .starting import layered_starts
-from .terms import DELAYS, Terms, measurable_terms, words
+from .terms import DELAYS, SCALARS, Terms, measurable_terms, words
 
 # No prior describes real ground exactly. So even with good picks, a term or an interface that is
 # not there can raise the log evidence by a few units. A smaller difference proves nothing.
@@ -216,8 +216,8 @@ class Search:
     def select_terms(self, candidates: list[Candidate[Medium]]) -> list[Candidate[Medium]]:
         """Add one term, or remove one, for as long as that raises the best score.
 
-        Each fit starts from the best so far. Removing a term again also tests whether it won only
-        because the fit without it had stopped in a poor minimum.
+        Removing a term again also tests whether it won only because the fit without it had
+        stopped in a poor minimum.
         """
         found: list[Candidate] = best_first(candidates)
         tried: set[frozenset[str]] = set()
@@ -226,13 +226,26 @@ class Search:
             for name, gain in self._promising_terms(best.fit).items():
                 if name in DELAYS and found[0] is not best:
                     continue  # The next round tests whether they add to the term that has won.
-                trial = _with_further_term(best.fit, name, gain)
-                found = best_first([*found, self.complete(trial, found[0])])
+                found = best_first([*found, self._with_term(best.fit, name, gain, found[0])])
             for name in sorted(best.terms - self.options.forced_terms):
                 if not _is_beyond_doubt(name, best, found):
                     trial = best.fit.with_terms(best.terms - {name})
                     found = best_first([*found, self.complete(trial, found[0])])
         return found
+
+    def _with_term(self, fit: Fit, name: str, gain: float, leader: Candidate) -> Candidate:
+        """Fit one more term, which promises this gain.
+
+        Between wells, the model may have made up for the term with false structure, which later
+        steps hardly remove. Then the fit begins again from the starting model.
+        """
+        terms = fit.problem.term_names | {name}
+        has_false_structure = gain > _OBVIOUS
+        if name in SCALARS:
+            has_false_structure = fit.problem.term_names.isdisjoint(SCALARS)
+        if has_false_structure and not fit.problem.layout.on_surface:
+            return self.complete(Fit.at(replace(fit.problem, term_names=terms), fit.robust))
+        return self.complete(fit.with_terms(terms), leader)
 
     def _promising_terms(self, fit: Fit) -> dict[str, float]:
         """Return the terms that promise enough gain to be worth a fit, with the best first."""
@@ -244,6 +257,8 @@ class Search:
         least = max(THRESHOLD, *gains.values(), 0) / 2
         ranked = sorted(gains.items(), key=lambda item: -item[1])
         promising = {name: gain for name, gain in ranked if gain > least}
+        if promising.keys() & SCALARS:  # If one is fitted, the other is needed as its rival.
+            promising |= {name: gains[name] for name in SCALARS if name in gains}
         if "source_delays" in gains and shared_fraction(fit.hyper) > 0.45:
             promising.setdefault("source_delays", 0.0)  # They may have passed for shared noise.
         return promising
@@ -344,15 +359,6 @@ class Search:
             return best
         point = fit.problem.forward(np.r_[unknowns, best.fit.term_values])
         return best_first([best, self.complete(replace(best.fit, point=point), best)])[0]
-
-
-def _with_further_term(fit: Fit[Medium], name: str, gain: float) -> Fit[Medium]:
-    """Start a fit with one more term, which promises this gain."""
-    terms = fit.problem.term_names | {name}
-    if gain > _OBVIOUS and not fit.problem.layout.on_surface:
-        # The model has made up for the term with false structure, which would remain.
-        return Fit.at(replace(fit.problem, term_names=terms), fit.robust)
-    return fit.with_terms(terms)
 
 
 def _is_beyond_doubt(name: str, best: Candidate, found: list[Candidate]) -> bool:

@@ -22,7 +22,8 @@ from ..picks import Picks
 from .evidence import Hyper, Hyperprior
 
 DELAYS = ("source_delays", "receiver_delays")
-TERMS = ("time_zero", "anisotropy", *DELAYS)
+SCALARS = ("time_zero", "anisotropy")  # Between wells, each can imitate the other.
+TERMS = (*SCALARS, *DELAYS)
 
 _TIME_ZERO = 0.2  # Prior standard deviation, as a share of the median time.
 _ANISOTROPY = 0.1  # Prior standard deviation of ln k.

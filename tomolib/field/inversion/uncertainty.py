@@ -1,8 +1,8 @@
 """Uncertainty: the image of a fit, and how far the truth may lie from it.
 
 For a smooth medium, the posterior under the most probable prior is too narrow, because the picks
-say nothing about the structure that they cannot see. So its squared error is averaged with that
-under a rough prior with no preferred direction. For layers, see `ensemble`.
+say nothing about the structure that they cannot see. So each cell takes the larger of its squared
+error and that under a rough prior with no preferred direction. For layers, see `ensemble`.
 """
 
 from dataclasses import dataclass, replace
@@ -86,7 +86,7 @@ def _smooth_image(fit: Fit[SmoothMedium]) -> Image:
         return variance + (mean - change) ** 2, terms_std**2
 
     of_cells, of_terms = zip(*map_threads(errors, [False, True], None), strict=True)
-    variance = np.mean(of_cells, axis=0).reshape(medium.grid.shape)
+    variance = np.max(of_cells, axis=0).reshape(medium.grid.shape)
     if medium.is_bounded:
         variance = np.minimum(variance, np.ptp(np.log(medium.limits)) ** 2 / 4)
     logs = np.log(fit.point.velocity).reshape(medium.grid.shape)
