@@ -4,14 +4,18 @@ The archive holds some surveys of seed 1 from benchmarks/random_surveys.py.
 """
 
 import functools
+import runpy
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.spatial import KDTree
 
 from tomolib import invert, read_picks
+
+scores = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "score_surveys.py"))[
+    "scores"
+]
 
 TRUE_TERMS = {
     "narrow": [],
@@ -41,14 +45,12 @@ def columns(path):
 @pytest.mark.parametrize("kind", TRUE_TERMS)
 def test_no_term_is_false_and_the_error_bars_are_honest(folder, inverted, kind):
     result = inverted(kind)
-    x, z, truth = columns(folder / f"{kind}_1" / "truth.csv")
-    cells = KDTree(np.reshape(result.grid.centres(), (2, -1)).T).query(np.c_[x, z])[1]
-    velocity, std = 1000 * result.velocity.flat[cells], 1000 * result.std.flat[cells]
-    error = np.sqrt(np.mean(np.log(velocity / truth) ** 2))
+    error, inside, width, _ = scores(result, folder / f"{kind}_1")
+    truth = columns(folder / f"{kind}_1" / "truth.csv")[2]
     assert list(result.terms) == TRUE_TERMS[kind]
-    assert np.mean(np.abs(velocity - truth) < 2 * std) >= 0.85
-    assert np.sqrt(np.mean((std / velocity) ** 2)) <= 2.5 * error
-    assert error < np.std(np.log(truth))  # A uniform model would have this error.
+    assert inside >= 85
+    assert width <= 2.5 * error
+    assert error < 100 * np.std(np.log(truth))  # A uniform model would have this error.
 
 
 def test_a_gradual_rise_gets_no_interface_and_no_term(folder):
