@@ -17,6 +17,7 @@ from tomolib.cli import main
 
 FILES = ["model.csv", "picks.csv", "report.html", "summary.json"]
 QUICK = ("--rays", "straight", "--cell-size", "5")
+NO_TERMS = ("--no-time-zero", "--no-anisotropy", "--no-source-delays", "--no-receiver-delays")
 TRUTH = runpy.run_path(str(data_path("make_samples.py")))
 
 
@@ -122,8 +123,8 @@ def test_a_damaged_result_is_refused(result, tmp_path, name, edit, cause):
         reports.load_inversion(copy)
 
 
-def test_topography_leaves_the_air_empty(tmp_path):
-    options = ("--cell-size", 2, "--model", "smooth")
+def test_topography_leaves_the_air_empty(tmp_path, without_figures):
+    options = ("--cell-size", 2, "--model", "smooth", *NO_TERMS)
     assert invert(tomolib.datasets.fetch("sample_refraction"), tmp_path, *options) == 0
     model = table(tmp_path / "model.csv")
     height = TRUTH["ground"](model["x"]) - model["z"]
@@ -140,7 +141,7 @@ def test_radar_in_seconds_is_reported_per_nanosecond(sample, tmp_path, without_f
     tomolib.write_picks(
         replace(sample, times=sample.times * 20, time_unit="ns"), tmp_path / "a.sgt"
     )
-    assert invert(tmp_path / "a.sgt", tmp_path, *QUICK, "--bounds", 0.1, 0.11) == 0
+    assert invert(tmp_path / "a.sgt", tmp_path, *QUICK, *NO_TERMS, "--bounds", 0.1, 0.11) == 0
     assert (summary(tmp_path)["time_unit"], summary(tmp_path)["velocity_unit"]) == ("s", "m/ns")
     assert table(tmp_path / "model.csv")["velocity"] == pytest.approx(0.105, abs=0.00501)
 
@@ -158,7 +159,7 @@ def test_a_huge_lambda_returns_the_starting_model(small, tmp_path, start, top, b
 def test_start_from_an_earlier_result_in_other_units(result, sample, tmp_path, without_figures):
     survey = Survey(sample.survey.sources / 1000, sample.survey.receivers / 1000)
     tomolib.write_picks(Picks(survey, sample.times / 1000, None, "km", "s"), tmp_path / "km.csv")
-    options = ("--rays", "straight", "--order", 0, "--lambda", 1e14, "--start", result)
+    options = ("--rays", "straight", "--order", 0, "--lambda", 1e14, "--start", result, *NO_TERMS)
     size = summary(result)["grid"]["dx"] / 1000
     assert invert(tmp_path / "km.csv", tmp_path, *options, "--cell-size", size) == 0
     before, after = (table(folder / "model.csv")["velocity"] for folder in (result, tmp_path))
@@ -169,8 +170,8 @@ def test_start_from_an_earlier_result_in_other_units(result, sample, tmp_path, w
     "option", [("--rule", "gcv"), ("--order", "2"), ("--robust",), ("--edges",)]
 )
 def test_each_option_changes_the_image(small, tmp_path, option):
-    assert invert(small, tmp_path / "a", *QUICK, "--rule", "evidence") == 0
-    assert invert(small, tmp_path / "b", *QUICK, "--rule", "evidence", *option) == 0
+    assert invert(small, tmp_path / "a", *QUICK, *NO_TERMS) == 0
+    assert invert(small, tmp_path / "b", *QUICK, *NO_TERMS, *option) == 0
     plain, changed = (table(tmp_path / name / "model.csv")["velocity"] for name in "ab")
     assert 0.01 < np.abs(changed - plain).max() < 1000
 

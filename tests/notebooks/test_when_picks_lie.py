@@ -39,7 +39,7 @@ def test_without_steep_rays_the_lead_is_gone_and_the_bars_are_wider(found):
 
 
 def test_layers_win_with_no_better_fit(found):
-    assert found["model"] == "layers"
+    assert found["model"] == "layers" and found["smooth_evidence"] < 0
     assert found["smooth_misfit"] == pytest.approx(found["chosen_misfit"], rel=0.25)
     assert 1 < found["depth_ratio"] < 1.1
 

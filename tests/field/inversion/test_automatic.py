@@ -130,7 +130,7 @@ def test_restart_from_a_result_on_another_grid(picks, plain):
 
 
 def test_few_picks_on_many_cells_are_not_fitted_exactly(picks):
-    result = invert(picks.subset(np.arange(0, len(picks), 11)), order=0)
+    result = invert(picks.subset(np.arange(0, len(picks), 11)), order=0, cell_size=4.0)
     assert result.rms > NOISE / 10 and result.scatter > NOISE / 3
 
 

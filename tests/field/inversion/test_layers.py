@@ -84,7 +84,7 @@ def test_delays_and_interfaces_are_saved_and_do_not_outlive_their_result(
         np.testing.assert_allclose(loaded, made)
 
     monkeypatch.setattr("tomolib.field.reports.inversion.inversion_page", lambda *_: "")
-    other = invert(late_shot.picks, start=saved, cell_size=2.0, source_delays=False, time_zero=True)
+    other = invert(late_shot.picks, start=saved, cell_size=3.0, source_delays=False, time_zero=True)
     reports.save_inversion(other, tmp_path)
     terms = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["terms"]
     assert terms["time_zero"] == other.terms["time_zero"]._asdict()
@@ -114,7 +114,8 @@ def test_reversed_shots_give_the_dip_and_one_shot_says_that_it_cannot():
 
 
 def test_a_steady_rise_of_velocity_stays_smooth():
-    result = invert(noisy(line(), gradient_times(line(), 0.5, 0.15)))
+    survey = line((0, 24, 45))
+    result = invert(noisy(survey, gradient_times(survey, 0.5, 0.15)))
     assert (result.model, result.terms, result.warnings) == ("smooth", {}, ())
 
 

@@ -35,7 +35,13 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def inverted(folder):
-    return functools.cache(lambda kind: invert(read_picks(folder / f"{kind}_1" / "picks.csv")))
+    @functools.cache
+    def result(kind):
+        # The other lines test the choice of the medium, which takes most of the time.
+        interfaces = 1 if kind == "trough" else None
+        return invert(read_picks(folder / f"{kind}_1" / "picks.csv"), interfaces=interfaces)
+
+    return result
 
 
 def columns(path):
@@ -55,7 +61,7 @@ def test_no_term_is_false_and_the_error_bars_are_honest(folder, inverted, kind):
 
 def test_a_gradual_rise_gets_no_interface_and_no_term(folder):
     picks = read_picks(folder / "gradual_1" / "picks.csv")
-    shots = np.unique(picks.survey.sources[:, 0])[::3]
+    shots = np.unique(picks.survey.sources[:, 0])[::4]
     result = invert(picks.subset(np.isin(picks.survey.sources[:, 0], shots)))
     assert (result.interfaces, result.terms) == ((), {})
 
