@@ -68,9 +68,8 @@ class Candidate(Generic[Medium]):
         thresholds = _ON_A_LINE if problem.layout.on_surface else _THRESHOLDS
         total: float = sum(thresholds[name] for name in self.terms)
         if problem.terms.stretch(self.fit.term_values) < 1:
-            total += (
-                THRESHOLD / 2
-            )  # Layering makes ground faster across than down. The reverse is rare.
+            # Layering makes ground faster across than down. The reverse is rare.
+            total += THRESHOLD / 2
         # What a term gains from the errors of the cells grows with the number of picks.
         total *= max(1, len(problem.picks) / 2000)
         return self.log_evidence - total - self.medium.threshold
