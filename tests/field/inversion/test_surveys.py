@@ -121,6 +121,28 @@ def test_the_errors_of_our_own_rays_make_no_term_in_exact_times():
     assert invert(exact, model="smooth").terms == {}
 
 
+def wells(count):
+    depths = np.linspace(0, 90, count)
+    return Survey.all_pairs([(0, z) for z in depths], [(50, z) for z in depths])
+
+
+def test_exact_curved_times_between_wells_are_not_taken_for_straight_ones():
+    result = invert(Picks(wells(18), gradient_times(wells(18), 2000, 12)))
+    assert result.findings == ()
+    np.testing.assert_allclose(result.velocity, 2000 + 12 * result.grid.centres()[1], rtol=0.01)
+
+
+def test_a_slight_time_zero_between_wells_is_only_possible():
+    survey = wells(18)
+    # This rough formula has no time zero, but its error resembles one.
+    midway = (survey.sources[:, 1] + survey.receivers[:, 1]) / 2
+    result = invert(Picks(survey, survey.distances / (2000 + 6 * midway)))
+    assert "time_zero" in result.terms
+    assert not any("The picks show" in finding for finding in result.findings)
+    truth = 2000 + 6 * result.grid.centres()[1]
+    assert np.mean(abs(result.velocity - truth) < 2 * result.std) > 0.85
+
+
 def test_a_misfit_far_above_the_noise_earns_a_warning():
     # No ground makes the times fall with offset.
     times = refracted(line().distances) + 4 * np.sin(line().distances / 5)

@@ -105,6 +105,10 @@ def _with_limits_of_survey(
     if "anisotropy" in doubtful:  # If the wells have strayed, the velocities are wrong by as much.
         apparent = abs(problem.terms.stretch(fit.term_values) - 1)
         image = image.widened(min(apparent, STRAY) ** 2)
+    if "time_zero" in doubtful and not layout.on_surface:
+        time_zero = problem.terms.estimates(fit.term_values, image.terms_std)["time_zero"]
+        apparent = abs(time_zero.value) / np.median(problem.picks.times)
+        image = image.widened(min(apparent, STRAY) ** 2)
 
     said = []
     if layout.on_surface and layout.one_shot:

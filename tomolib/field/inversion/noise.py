@@ -61,7 +61,7 @@ class Whitening:
 class NoiseModel:
     """The covariance of the errors of some picks, as a function of the hyperparameters."""
 
-    def __init__(self, picks: Picks, spacing: float, on_surface: bool = False) -> None:
+    def __init__(self, picks: Picks, spacing: float) -> None:
         survey = picks.survey
         assumed = np.full(len(picks), ASSUMED_ERROR * np.median(picks.times))
         self.errors = assumed if picks.errors is None else picks.errors
@@ -78,7 +78,7 @@ class NoiseModel:
 
         time = float(np.median(picks.times / self.errors))
         # The traced times are themselves wrong by this fraction. A term must not explain that.
-        least = 1e-3 if on_surface else 1e-4
+        least = 1e-3
         self.hyperpriors = {
             "noise": Hyperprior(ASSUMED_ERROR * time, least * time, 100 * time),
             "noise_growth": Hyperprior(0.2, 0.01, 5.0, 1.5),

@@ -75,7 +75,7 @@ class Problem(Generic[Medium]):
     @cached_property
     def noise_model(self) -> NoiseModel:
         """The covariance of the errors."""
-        return NoiseModel(self.picks, self.layout.spacing, self.layout.on_surface)
+        return NoiseModel(self.picks, self.layout.spacing)
 
     @cached_property
     def hyperpriors(self) -> dict[str, Hyperprior]:

@@ -124,7 +124,9 @@ def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
         size = np.abs(term.value)
         if name == "anisotropy":
             size = abs(term.value - 1) - STRAY
-        elif name == "time_zero" and fit.problem.layout.on_surface and term.value > 0:
+        elif name == "time_zero" and not fit.problem.layout.on_surface:
+            size -= STRAY * np.median(fit.problem.picks.times)
+        elif name == "time_zero" and term.value > 0:
             # Slow soil that is thinner than a cell could add the time that it takes to cross one.
             size -= fit.problem.medium.grid.dz / fit.point.velocity.min()
         has_rival = any(name not in each.terms for each in rivals(found))
