@@ -29,6 +29,7 @@ def assemble(
     image = covering(image_of(fit, options.seed), fit, alternatives(found))
     terms = problem.terms.estimates(fit.term_values, image.terms_std)
     doubtful = doubtful_terms(found, terms)
+    image = image.widened(diagnostics.slight_time_zero(problem, terms, STRAY) ** 2)
     image, limits = _with_limits_of_survey(image, found, doubtful)
 
     pick_std = fit.noise_reached * problem.noise_model.relative_std(fit.hyper)
@@ -104,10 +105,6 @@ def _with_limits_of_survey(
     problem, layout = fit.problem, fit.problem.layout
     if "anisotropy" in doubtful:  # If the wells have strayed, the velocities are wrong by as much.
         apparent = abs(problem.terms.stretch(fit.term_values) - 1)
-        image = image.widened(min(apparent, STRAY) ** 2)
-    if "time_zero" in doubtful and not layout.on_surface:
-        time_zero = problem.terms.estimates(fit.term_values, image.terms_std)["time_zero"]
-        apparent = abs(time_zero.value) / np.median(problem.picks.times)
         image = image.widened(min(apparent, STRAY) ** 2)
 
     said = []

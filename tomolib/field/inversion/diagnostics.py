@@ -1,7 +1,7 @@
 """Tests for faults that no term of the inversion describes."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -12,6 +12,7 @@ from ..picks import Picks
 from .iteration import Fit
 from .layout import Layout
 from .noise import robust_std
+from .problem import Problem
 from .terms import elliptical_rays
 from .uncertainty import Image
 
@@ -131,3 +132,15 @@ def _loss_if_slower(fit: Fit, cells: np.ndarray) -> float:
     b = linear.b - np.pad(delays, (0, len(linear.b) - len(delays)))
     normal = linear.normal._replace(side=b @ linear.X, square=float(b @ b))
     return fit.posterior.log_evidence - replace(fit.posterior, normal=normal).log_evidence
+
+
+def slight_time_zero(problem: Problem, terms: dict[str, Any], limit: float) -> float:
+    """Return a time zero between wells as a fraction of the median time, if it is below a limit.
+
+    Otherwise return zero. Wrong positions could cause so slight a time zero, and the velocities
+    would then be wrong by the same fraction.
+    """
+    if "time_zero" not in terms or problem.layout.on_surface:
+        return 0.0
+    fraction = float(abs(terms["time_zero"].value) / np.median(problem.picks.times))
+    return fraction if fraction < limit else 0.0

@@ -14,6 +14,7 @@ from scipy import special
 
 from ...errors import InputError
 from .curves import LEAST_CONTRAST
+from .diagnostics import slight_time_zero
 from .evidence import hyperprior_penalty
 from .iteration import FAR_OUT, Fit, Report, iterate
 from .layers import LayeredMedium
@@ -119,14 +120,12 @@ def alternatives(found: list[Candidate]) -> list[tuple[Fit, float]]:
 def doubtful_terms(found: list[Candidate], terms: dict[str, Any]) -> set[str]:
     """Return the adopted terms that do not differ clearly from zero and from their rivals."""
     fit = found[0].fit
-    doubtful = set()
+    doubtful = {"time_zero"} if slight_time_zero(fit.problem, terms, STRAY) else set()
     for name, term in terms.items():
         size = np.abs(term.value)
         if name == "anisotropy":
             size = abs(term.value - 1) - STRAY
-        elif name == "time_zero" and not fit.problem.layout.on_surface:
-            size -= STRAY * np.median(fit.problem.picks.times)
-        elif name == "time_zero" and term.value > 0:
+        elif name == "time_zero" and fit.problem.layout.on_surface and term.value > 0:
             # Slow soil that is thinner than a cell could add the time that it takes to cross one.
             size -= fit.problem.medium.grid.dz / fit.point.velocity.min()
         has_rival = any(name not in each.terms for each in rivals(found))
